@@ -1,0 +1,1 @@
+//! Exact polynomials, quotients and linear solving for fluxgen.

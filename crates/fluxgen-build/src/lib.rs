@@ -1,0 +1,1 @@
+//! Generates entropy-conservative flux kernels from a build script.

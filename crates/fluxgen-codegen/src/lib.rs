@@ -1,0 +1,1 @@
+//! Lowers proved two-point schemes to optimised kernels and prints them.

@@ -1,0 +1,1 @@
+//! Derives entropy-conservative two-point fluxes by coefficient matching.

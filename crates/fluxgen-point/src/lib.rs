@@ -1,0 +1,1 @@
+//! Normal form of fluxgen expressions, entropy variables and state inversion.

@@ -1,0 +1,1 @@
+//! Compiles fluxgen kernels, checks them and runs cases with them.

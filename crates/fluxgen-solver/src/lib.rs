@@ -1,0 +1,1 @@
+//! A small flux-differencing solver that puts two-point kernels to the test.

@@ -1,0 +1,3 @@
+//! The `fluxgen` command.
+
+fn main() {}
