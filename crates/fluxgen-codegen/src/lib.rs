@@ -1,1 +1,7 @@
 //! Lowers proved two-point schemes to optimised kernels and prints them.
+
+mod kernel;
+mod routine;
+
+pub use kernel::{Kernel, Operations, Parameter, Routines};
+pub use routine::{Input, Number, Op, Output, Routine, Shape, Step, Term};
