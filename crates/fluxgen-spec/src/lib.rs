@@ -1,13 +1,44 @@
 //! Reads fluxgen specs into checked systems of scalar equations.
+//!
+//! A [`Source`] is decoded text, a [`Spec`] is that text checked, and a [`System`] is the spec in
+//! one space dimension. Every error is a [`Diagnostic`] that points into the source. [`Entry`] and
+//! [`Grammar`] let other TOML formats share the decoding, the expressions and the messages.
 
+mod arithmetic;
 mod ast;
+mod diagnostic;
+mod display;
+mod document;
+mod evaluate;
 mod expr;
+mod inverse;
+mod lexer;
+pub mod limits;
+mod lower;
+mod pair;
+mod parser;
+mod point;
+mod request;
 mod scheme;
+mod show;
+mod size;
+mod source;
+mod spec;
 mod system;
+mod toml_hints;
+mod unknowns;
+mod variables;
 
 pub use ast::{Ast, Operator, Span, Syntax};
+pub use diagnostic::{Diagnostic, nearest};
+pub use display::decimal;
+pub use document::Entry;
 pub use expr::{Expr, Function, Node, Symbol, Unknown};
+pub use lexer::is_identifier;
+pub use parser::{Grammar, parse};
 pub use scheme::{Discretisation, Dissipation, Form, Formulas, Request, Scheme, Sides};
+pub use source::Source;
+pub use spec::Spec;
 pub use system::{
     Entropy, Equilibrium, Group, Parameter, Row, System, Term, Value, Variable, Written,
 };

@@ -1,0 +1,296 @@
+//! A spec file, read as far as that does not depend on the dimension.
+
+use std::path::Path;
+
+use crate::diagnostic::Result;
+use crate::evaluate::is_function;
+use crate::point::PointScope;
+use crate::{Ast, Diagnostic, Entry, Grammar, Parameter, Rational, Request, Source, Span};
+use crate::{Written, limits, parse, request};
+
+const SETTINGS: [&str; 5] = [
+    "name",
+    "description",
+    "dimensions",
+    "assume_positive",
+    "max_speed",
+];
+#[rustfmt::skip]
+const TABLES: [&str; 14] = [
+    "constants", "parameters", "variables", "fields", "ranges", "definitions", "state", "flux",
+    "source", "inverse", "nonconservative", "entropy", "equilibrium", "scheme",
+];
+/// The tables whose keys share the name space of expressions.
+const DECLARATIONS: [&str; 5] = [
+    "constants",
+    "parameters",
+    "variables",
+    "fields",
+    "definitions",
+];
+
+/// A spec whose keys, numbers and syntax are checked. [`Spec::system`] checks the rest.
+///
+/// ```
+/// use fluxgen_spec::{Source, Spec};
+///
+/// let text = r#"
+///     variables = { u = "real" }
+///     state = { u = "u" }
+///     flux = { u = "u^2/2" }
+///     entropy.energy = { U = "u^2/2", F = "u^3/3" }
+/// "#;
+/// let system = Spec::read(&Source::new("burgers.toml", text), &[])?.system(1)?;
+/// assert_eq!(system.name, "burgers");
+/// assert_eq!(system.show(&system.entropies[0].flux), "u^3/3");
+/// # Ok::<(), fluxgen_spec::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub(crate) root: Entry,
+    pub(crate) name: String,
+    pub(crate) description: Option<String>,
+    pub(crate) dimensions: Vec<usize>,
+    pub(crate) constants: Vec<(String, Rational)>,
+    pub(crate) parameters: Vec<Parameter>,
+    pub(crate) requests: Vec<Request>,
+    pub(crate) written: Written,
+}
+
+impl Spec {
+    /// Reads a spec. Each of `overrides` gives a constant, or a parameter's default, a new value.
+    pub fn read(source: &Source, overrides: &[(String, String)]) -> Result<Self> {
+        let root = Entry::document(source)?;
+        check_keys(&root)?;
+        check_names(&root)?;
+        let (constants, parameters) = numbers(&root, overrides)?;
+        let description = root.get("description").map(Entry::text).transpose()?;
+        Ok(Self {
+            name: name(&root, source)?,
+            description: description.map(str::to_owned),
+            dimensions: dimensions(&root)?,
+            constants,
+            parameters,
+            written: written(&root)?,
+            requests: request::read_all(&root)?,
+            root,
+        })
+    }
+
+    /// The `name`, or else the file's stem. It is safe as a file name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The space dimensions wanted, in the order written.
+    pub fn dimensions(&self) -> &[usize] {
+        &self.dimensions
+    }
+
+    /// The schemes wanted, in the order written.
+    pub fn requests(&self) -> &[Request] {
+        &self.requests
+    }
+}
+
+fn check_keys(root: &Entry) -> Result<()> {
+    root.only(&[&SETTINGS[..], &TABLES[..]].concat())?;
+    let required = [
+        ("variables", "[variables]", "h = \"positive\""),
+        ("state", "[state]", "h = \"h\""),
+        (
+            "entropy",
+            "[entropy.NAME]",
+            "U = \"u^2/2\"` and `F = \"u^3/3\"",
+        ),
+    ];
+    for (key, header, example) in required {
+        if root.entries(key)?.is_empty() {
+            let span = root.get(key).map_or(0..0, |table| table.span.clone());
+            return Err(Diagnostic::new(format!("the spec needs {header}"), &span)
+                .help(format!("add {header} with lines such as `{example}`")));
+        }
+    }
+    let sections: [(&str, &[&str]); 4] = [
+        ("nonconservative", &["H", "g"]),
+        ("entropy", &["U", "F"]),
+        ("equilibrium", &["zero", "uniform"]),
+        ("scheme", &request::KEYS),
+    ];
+    for (kind, keys) in sections {
+        for (index, section) in root.entries(kind)?.iter().enumerate() {
+            check_section(kind, keys, section, index)?;
+        }
+    }
+    Ok(())
+}
+
+fn check_section(kind: &str, keys: &[&str], section: &Entry, index: usize) -> Result<()> {
+    let (key, limit) = (section.identifier()?, limits::SECTIONS);
+    if index >= limit {
+        let message = format!("there are more [{kind}] tables than the limit of {limit}");
+        return Err(Diagnostic::new(message, &section.key_span));
+    }
+    if section.table().is_err() {
+        let message = format!("`{key}` stands directly under [{kind}]");
+        return Err(Diagnostic::new(message, &section.key_span)
+            .help(format!("give the table a name: [{kind}.NAME]")));
+    }
+    section
+        .only(keys)
+        .map_err(|error| misplaced(error, section))
+}
+
+/// A top-level key written below a header belongs to that table, to its author's surprise.
+pub(crate) fn misplaced(error: Diagnostic, table: &Entry) -> Diagnostic {
+    let holds =
+        |entry: &&Entry| (entry.key_span.start..=entry.span.end).contains(&error.span.start);
+    match SETTINGS.iter().filter_map(|key| table.get(key)).find(holds) {
+        Some(Entry { key, .. }) => error.help(format!(
+            "`{key}` is read as part of `{}` here; move it above the first [table]",
+            table.key
+        )),
+        None => error,
+    }
+}
+
+fn check_names(root: &Entry) -> Result<()> {
+    let mut seen = rustc_hash::FxHashMap::default();
+    for table in DECLARATIONS {
+        for entry in root.entries(table)? {
+            let name = entry.identifier()?;
+            check_unreserved(name, &entry.key_span)?;
+            if let Some(first) = seen.insert(name, table) {
+                let message = format!("`{name}` is declared in both [{first}] and [{table}]");
+                return Err(Diagnostic::new(message, &entry.key_span).help("rename one of them"));
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn check_unreserved(name: &str, span: &Span) -> Result<()> {
+    if name == "pi" || is_normal(name) || is_function(name) {
+        let message = format!("`{name}` is reserved by the spec language");
+        return Err(Diagnostic::new(message, span).help("choose another name"));
+    }
+    Ok(())
+}
+
+pub(crate) fn is_normal(name: &str) -> bool {
+    matches!(name, "normal" | "normal_1" | "normal_2" | "normal_3")
+}
+
+fn name(root: &Entry, source: &Source) -> Result<String> {
+    let is_safe = |c: char| !c.is_control() && !r#"/\:*?"<>|"#.contains(c);
+    let Some(entry) = root.get("name") else {
+        let stem = Path::new(source.name()).file_stem().unwrap_or_default();
+        let stem = stem.to_string_lossy().replace(|c| !is_safe(c), "_");
+        let stem = Some(stem.trim_start_matches('.')).filter(|stem| !stem.is_empty());
+        return Ok(stem.unwrap_or("spec").to_owned());
+    };
+    let name = entry.text()?;
+    let is_plain = !name.starts_with('.') && name.trim() == name && name.chars().all(is_safe);
+    if is_plain && (1..=limits::NAME_LENGTH).contains(&name.chars().count()) {
+        Ok(name.to_owned())
+    } else {
+        Err(entry
+            .error("`name` cannot be the name of a file in the output folder")
+            .help("use letters, digits and `_`; the folder is chosen with `--out`"))
+    }
+}
+
+fn dimensions(root: &Entry) -> Result<Vec<usize>> {
+    let Some(entry) = root.get("dimensions") else {
+        return Ok(vec![1]);
+    };
+    let mut found = Vec::new();
+    for item in entry.array()? {
+        let dimension = item.integer(1..=3)?;
+        if found.contains(&dimension) {
+            return Err(item.error(format!("dimension {dimension} is listed twice")));
+        }
+        found.push(dimension);
+    }
+    if found.is_empty() {
+        return Err(entry.error("`dimensions` is empty").help("write `[1]`"));
+    }
+    Ok(found)
+}
+
+type Numbers = (Vec<(String, Rational)>, Vec<Parameter>);
+
+fn numbers(root: &Entry, overrides: &[(String, String)]) -> Result<Numbers> {
+    let mut all = formulas(root.entries("constants")?)?;
+    let count = all.len();
+    all.extend(formulas(root.entries("parameters")?)?);
+    let names: Vec<_> = all.iter().map(|(name, _)| name.clone()).collect();
+    for (name, text) in overrides {
+        let Some(index) = names.iter().position(|known| known == name) else {
+            let what = "constant or parameter";
+            return Err(Diagnostic::unknown(what, name, &(0..0), &names));
+        };
+        let value = parse(text).and_then(|ast| PointScope::default().exact(&ast));
+        all[index].1 = Ast::number(value.map_err(|error| Diagnostic {
+            message: format!("cannot set `{name}` to `{text}`: {}", error.message),
+            span: 0..0,
+            ..error
+        })?);
+    }
+    let mut scope = PointScope::default();
+    let hint = |table| move |error| root.get(table).into_iter().fold(error, misplaced);
+    scope.define(&all[..count]).map_err(hint("constants"))?;
+    let values = all
+        .iter()
+        .map(|(name, ast)| Ok((name.clone(), scope.exact(ast)?)));
+    let mut constants = values
+        .collect::<Result<Vec<_>>>()
+        .map_err(hint("parameters"))?;
+    let mut parameters = Vec::new();
+    for ((name, default), (_, ast)) in constants.split_off(count).into_iter().zip(&all[count..]) {
+        if !default.to_f64().value().is_finite() {
+            let message = format!("`{name}` is too large for double precision");
+            return Err(Diagnostic::new(message, &ast.span));
+        }
+        parameters.push(Parameter { name, default });
+    }
+    Ok((constants, parameters))
+}
+
+pub(crate) fn expression(entry: &Entry) -> Result<Ast> {
+    entry.expression(Grammar::Arithmetic)
+}
+
+pub(crate) fn formulas(entries: &[Entry]) -> Result<Vec<(String, Ast)>> {
+    let formula = |entry: &Entry| Ok((entry.key.clone(), expression(entry)?));
+    entries.iter().map(formula).collect()
+}
+
+/// The expressions in the array under `key`; none if the key is absent.
+pub(crate) fn expressions(table: &Entry, key: &str) -> Result<Vec<Ast>> {
+    let items = table.get(key).map_or(Ok(&[][..]), Entry::array)?;
+    items.iter().map(expression).collect()
+}
+
+fn written(root: &Entry) -> Result<Written> {
+    let table = |key| formulas(root.entries(key)?);
+    let term = |term: &Entry| {
+        let h = formulas(term.require("H")?.table()?)?;
+        Ok((h, expression(term.require("g")?)?))
+    };
+    let pair = |pair: &Entry| {
+        let density = expression(pair.require("U")?)?;
+        Ok((density, expression(pair.require("F")?)?))
+    };
+    let (terms, entropies) = (root.entries("nonconservative")?, root.entries("entropy")?);
+    Ok(Written {
+        definitions: table("definitions")?,
+        state: table("state")?,
+        flux: table("flux")?,
+        source: table("source")?,
+        terms: terms.iter().map(term).collect::<Result<_>>()?,
+        entropies: entropies.iter().map(pair).collect::<Result<_>>()?,
+        assume_positive: expressions(root, "assume_positive")?,
+        max_speed: root.get("max_speed").map(expression).transpose()?,
+    })
+}
