@@ -1,6 +1,7 @@
 //! Lowers proved two-point schemes to optimised kernels and prints them.
 
 mod kernel;
+mod names;
 mod routine;
 
 pub use kernel::{Kernel, Operations, Parameter, Routines};

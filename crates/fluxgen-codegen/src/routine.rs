@@ -132,6 +132,8 @@ pub enum Op {
     Min,
     /// The greater of a and b.
     Max,
+    /// b if a > 0, else c. Both are finite, so both may be evaluated.
+    Select,
 }
 
 /// An exact number. It displays as the shortest decimal of the nearest double: `2.0`, `1e-7`.
