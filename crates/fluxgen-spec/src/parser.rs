@@ -9,11 +9,11 @@ use crate::{Ast, Diagnostic, Operator, Span, Syntax, limits};
 pub enum Grammar {
     /// Arithmetic and calls.
     Arithmetic,
-    /// Also `<`, `<=`, `>` and `>=`, which parse as calls of these names.
+    /// Also `<`, `<=`, `>`, `>=`, `==` and `!=`, which parse as calls of these names.
     Comparisons,
 }
 
-pub(crate) const COMPARISONS: [&str; 4] = ["<", "<=", ">", ">="];
+pub(crate) const COMPARISONS: [&str; 6] = ["<", "<=", ">", ">=", "==", "!="];
 
 /// Parses an expression of the spec language. Spans index `text`.
 ///

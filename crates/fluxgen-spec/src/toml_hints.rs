@@ -1,5 +1,7 @@
 //! Names the usual slips behind TOML's syntax errors.
 
+use toml::de::DeValue;
+
 use crate::{Diagnostic, Span, Syntax, parse};
 
 pub(crate) fn legacy_encoding(span: &Span) -> Diagnostic {
@@ -31,7 +33,7 @@ pub(crate) fn explain(error: &toml::de::Error, text: &str) -> Diagnostic {
             .help(format!("a key outside ASCII is quoted: \"{word}\""));
     }
     if let Some((_, value)) = line.split_once('=')
-        && error.message() != "duplicate key"
+        && DeValue::parse(value.trim()).is_err()
         && let Some((message, help)) = unquoted_value(value.trim())
     {
         return Diagnostic::new(message, &place(value.trim())).help(help);
