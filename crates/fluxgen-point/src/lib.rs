@@ -1,1 +1,24 @@
-//! Normal form of fluxgen expressions, entropy variables and state inversion.
+//! The normal form of expressions, and what follows from a system's equations alone.
+//!
+//! A [`Ring`] turns an expression into a quotient of polynomials in *atoms*: symbols, logarithms,
+//! exponentials and roots. A quotient that reduces to zero there is zero wherever it is defined.
+//! [`Analysis`] uses this to derive ω and ψ, to check each entropy pair, and to invert the state.
+
+mod analysis;
+mod calculus;
+mod convert;
+mod functions;
+mod inverse;
+mod jacobian;
+mod ring;
+mod sample;
+mod sign;
+mod solve;
+mod write;
+
+pub use analysis::{Analysis, AnalysisError, EntropyVariables};
+pub use jacobian::Jacobian;
+pub use ring::{Atom, Ring, Side, Undefined};
+pub use sample::Sampler;
+pub use sign::Sign;
+pub use solve::Unsolved;

@@ -1,0 +1,312 @@
+//! What follows from the equations alone: ω, ψ, and whether each entropy pair fits.
+
+use fluxgen_algebra::{Exponent, Frac, Var, within_budget};
+use fluxgen_spec::{Entropy, Expr, Group, Span, Symbol, System};
+
+use crate::inverse::{InverseError, invert};
+use crate::{Atom, Jacobian, Ring, Sampler, Side, Undefined};
+
+/// Terms of algebra that a system may take; the shipped ones need under a hundredth of it.
+const BUDGET: u64 = 20_000_000;
+
+/// What an entropy pair implies.
+#[derive(Clone, Debug)]
+pub struct EntropyVariables {
+    /// ω = ∂U/∂u at fixed fields, by scalar row.
+    pub omega: Vec<Expr>,
+    /// ψ = ω·f − F.
+    pub psi: Expr,
+}
+
+/// A system whose state can be inverted and whose entropy pairs fit it.
+#[derive(Clone, Debug)]
+pub struct Analysis {
+    /// By entropy, in the spec's order.
+    pub entropies: Vec<EntropyVariables>,
+    /// Each variable in terms of rows, fields and parameters.
+    pub inverse: Vec<Expr>,
+}
+
+/// Why the equations of a spec were refused.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct AnalysisError {
+    /// What is wrong.
+    pub message: String,
+    /// What to do about it.
+    pub help: String,
+    /// Where it is.
+    pub span: Span,
+    is_input: bool,
+}
+
+impl AnalysisError {
+    /// Whether the spec is malformed, as opposed to mathematically false.
+    pub fn is_input_error(&self) -> bool {
+        self.is_input
+    }
+
+    fn input(message: String, help: &str, span: &Span) -> Self {
+        Self {
+            message,
+            help: help.to_owned(),
+            span: span.clone(),
+            is_input: true,
+        }
+    }
+
+    fn undefined(what: &str, span: &Span, cause: Undefined) -> Self {
+        let help = "check the expression, the definitions that it uses, and the constants";
+        Self::input(format!("{what} has no value: {cause}"), help, span)
+    }
+}
+
+impl Analysis {
+    /// Checks the equations and derives what every scheme needs.
+    pub fn of(system: &System) -> Result<Self, AnalysisError> {
+        within_budget(BUDGET, || Equations::read(system)?.analyse()).unwrap_or_else(|_| {
+            let message = "the equations are too large to multiply out".to_owned();
+            let help = "lower the exponents of sums, or take such a sum as a variable";
+            Err(AnalysisError::input(message, help, &first_row(system)))
+        })
+    }
+}
+
+fn first_row(system: &System) -> Span {
+    system
+        .row_groups
+        .first()
+        .map_or(0..0, |row| row.span.clone())
+}
+
+fn group_of(groups: &[Group], scalar: usize) -> &Group {
+    groups
+        .iter()
+        .find(|group| group.scalars.contains(&scalar))
+        .unwrap_or(&groups[0])
+}
+
+/// The equations in normal form.
+struct Equations<'a> {
+    system: &'a System,
+    ring: Ring,
+    state: Vec<Frac>,
+    flux: Vec<Frac>,
+    /// H and g of each term.
+    terms: Vec<(Vec<Frac>, Frac)>,
+}
+
+impl<'a> Equations<'a> {
+    fn read(system: &'a System) -> Result<Self, AnalysisError> {
+        let undefined =
+            |cause| AnalysisError::undefined("an expression", &first_row(system), cause);
+        let ring = Ring::new(system).map_err(undefined)?;
+        let mut this = Self {
+            system,
+            ring,
+            state: Vec::new(),
+            flux: Vec::new(),
+            terms: Vec::new(),
+        };
+        for (index, row) in system.rows.iter().enumerate() {
+            let Group { name, span, .. } = group_of(&system.row_groups, index);
+            let state =
+                this.convert(Some(&row.state), 0, &format!("the state of `{name}`"), span)?;
+            let flux =
+                this.convert(row.flux.as_ref(), 1, &format!("the flux of `{name}`"), span)?;
+            this.convert(
+                Some(&row.source),
+                0,
+                &format!("the source of `{name}`"),
+                span,
+            )?;
+            this.state.push(state);
+            this.flux.push(flux);
+        }
+        for term in &system.terms {
+            let what = format!("the product H·g of `{}`", term.name);
+            let undefined = |cause| AnalysisError::undefined(&what, &term.span, cause);
+            let zero = Expr::number(0);
+            let entries = term.h.iter().map(|entry| entry.as_ref().unwrap_or(&zero));
+            let h = this.ring.convert_all(entries).map_err(undefined)?;
+            let g = this.ring.convert(&term.g).map_err(undefined)?;
+            for entry in term.h.iter().flatten() {
+                this.convert(
+                    Some(&(entry.clone() * term.g.clone())),
+                    1,
+                    &what,
+                    &term.span,
+                )?;
+            }
+            this.terms.push((h, g));
+        }
+        Ok(this)
+    }
+
+    /// The normal form of something that must have the given degree, 0 or 1, in the normal.
+    fn convert(
+        &mut self,
+        expr: Option<&Expr>,
+        degree: i32,
+        what: &str,
+        span: &Span,
+    ) -> Result<Frac, AnalysisError> {
+        let value = expr.map_or(Ok(Frac::default()), |expr| self.ring.convert(expr));
+        let value = value.map_err(|cause| AnalysisError::undefined(what, span, cause))?;
+        if !self.system.directed || self.has_degree_in_normal(&value, degree) {
+            return Ok(value);
+        }
+        let (fault, help) = match degree {
+            0 => ("depends on `normal`", "only f, F, H and g have a direction"),
+            _ => (
+                "is not linear in `normal`",
+                "give each term exactly one factor `normal`, as in `p*normal` or `dot(v, normal)`",
+            ),
+        };
+        Err(AnalysisError::input(format!("{what} {fault}"), help, span))
+    }
+
+    fn has_degree_in_normal(&self, value: &Frac, degree: i32) -> bool {
+        let is_normal =
+            |var: &Var| matches!(self.ring.atom(*var), Atom::Symbol(Symbol::Normal(_), _));
+        let directed = |var: Var| self.ring.leaves(var).iter().any(is_normal);
+        let mut below = value
+            .denominator()
+            .iter()
+            .flat_map(|(factor, _)| factor.vars());
+        !below.any(directed)
+            && value
+                .numerator()
+                .collect_by(directed)
+                .keys()
+                .all(|m| match m.powers() {
+                    [] => degree == 0,
+                    [(var, Exponent::ONE)] => degree == 1 && is_normal(var),
+                    _ => false,
+                })
+    }
+
+    fn analyse(mut self) -> Result<Analysis, AnalysisError> {
+        let system = self.system;
+        let span = first_row(system);
+        if Sampler::new(system, 0).state(&self.ring).is_none() {
+            let message = "no admissible state lies within the ranges of the variables".to_owned();
+            let help = "give `[ranges]` in which `assume_positive` holds, and every logarithm and root has a positive argument";
+            return Err(AnalysisError::input(
+                message,
+                help,
+                &system.variable_groups[0].span,
+            ));
+        }
+        let variables: Vec<Var> = (0..system.rows.len())
+            .map(|i| self.ring.variable(i, Side::Point))
+            .collect();
+        let jacobian = Jacobian::of(&mut self.ring, &self.state, &variables)
+            .map_err(|cause| AnalysisError::undefined("the state", &span, cause))?
+            .ok_or_else(|| {
+                let message = "the state cannot be inverted: its rows do not determine the variables";
+                let help = "each variable must change the state in a way that no other does; a given function of space belongs under `[fields]`";
+                AnalysisError::input(message.to_owned(), help, &span)
+            })?;
+        let inverse = invert(system, &self.ring, &self.state).map_err(|e| self.inverse_error(e))?;
+        let entropies = system
+            .entropies
+            .iter()
+            .map(|pair| self.entropy_variables(pair, &jacobian));
+        Ok(Analysis {
+            entropies: entropies.collect::<Result<_, _>>()?,
+            inverse,
+        })
+    }
+
+    fn inverse_error(&self, error: InverseError) -> AnalysisError {
+        let system = self.system;
+        let (index, fault, help) = match error {
+            InverseError::Undefined(cause) => {
+                return AnalysisError::undefined(
+                    "the inverse of the state",
+                    &first_row(system),
+                    cause,
+                );
+            }
+            InverseError::Stuck(index) => (
+                index,
+                "the state cannot be inverted for",
+                "give it under `[inverse]`",
+            ),
+            InverseError::Wrong(index) => {
+                (index, "`[inverse]` does not give back", "correct its entry")
+            }
+        };
+        let message = format!("{fault} `{}`", system.variables[index].name);
+        let help = format!(
+            "{help}, in terms of rows such as `u.{}`",
+            system.row_groups[0].name
+        );
+        AnalysisError::input(
+            message,
+            &help,
+            &group_of(&system.variable_groups, index).span,
+        )
+    }
+
+    fn entropy_variables(
+        &mut self,
+        pair: &Entropy,
+        jacobian: &Jacobian,
+    ) -> Result<EntropyVariables, AnalysisError> {
+        let Entropy { name, span, .. } = pair;
+        let undefined =
+            |cause| AnalysisError::undefined(&format!("the entropy `{name}`"), span, cause);
+        let density = self.convert(Some(&pair.density), 0, &format!("U of `{name}`"), span)?;
+        let flux = self.convert(Some(&pair.flux), 1, &format!("F of `{name}`"), span)?;
+        let omega = jacobian
+            .gradient(&mut self.ring, &density)
+            .map_err(undefined)?;
+        for index in 0..self.system.variables.len() {
+            let by = self.ring.variable(index, Side::Point);
+            let needed = self.needed_slope(&omega, by).map_err(undefined)?;
+            let given = self.ring.derivative(&flux, by).map_err(undefined)?;
+            if !self.ring.is_zero(&(&needed - &given)) {
+                return Err(self.misfit(pair, index, needed - given));
+            }
+        }
+        let psi = self.ring.reduce(dot(&omega, &self.flux) - flux);
+        let omega = omega.iter().map(|entry| self.ring.write(entry)).collect();
+        Ok(EntropyVariables {
+            omega,
+            psi: self.ring.write(&psi),
+        })
+    }
+
+    /// ω·(∂f + Σ H ∂g), which ∂F must equal.
+    fn needed_slope(&mut self, omega: &[Frac], by: Var) -> Result<Frac, Undefined> {
+        let slopes = self.flux.iter().map(|flux| self.ring.derivative(flux, by));
+        let mut total = dot(omega, &slopes.collect::<Result<Vec<_>, _>>()?);
+        for (h, g) in &self.terms {
+            total = total + dot(omega, h) * self.ring.derivative(g, by)?;
+        }
+        Ok(total)
+    }
+
+    fn misfit(&mut self, pair: &Entropy, variable: usize, lacking: Frac) -> AnalysisError {
+        let lacking = self.ring.reduce(lacking);
+        let lacking = self.system.show(&self.ring.write(&lacking));
+        let by = &self.system.variables[variable].name;
+        AnalysisError {
+            message: format!(
+                "the entropy pair `{}` does not fit the system: ∂F/∂{by} is off",
+                pair.name
+            ),
+            help: format!(
+                "∂F must equal ω·(∂f + Σ H ∂g) for every variable and field; ∂F/∂{by} lacks {lacking}"
+            ),
+            span: pair.span.clone(),
+            is_input: false,
+        }
+    }
+}
+
+fn dot(a: &[Frac], b: &[Frac]) -> Frac {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

@@ -1,0 +1,181 @@
+//! From expressions to the normal form, and from a point to the two sides of a pair.
+
+use fluxgen_algebra::{Frac, Rational};
+use fluxgen_spec::{Expr, Function, Node};
+
+use crate::{Atom, Ring, Side, Undefined};
+
+impl Ring {
+    /// The normal form of a point or two-point expression.
+    ///
+    /// Logarithmic means and divided differences stay atoms; [`Ring::open`] writes them out.
+    pub fn convert(&mut self, expr: &Expr) -> Result<Frac, Undefined> {
+        if let Some(known) = self.converted.get(expr) {
+            return Ok(known.clone());
+        }
+        let value = match expr.node() {
+            Node::Number(value) => value.clone().into(),
+            Node::Symbol(symbol) => self.symbol(*symbol, Side::Point).into(),
+            Node::Named(_, inner) => self.convert(inner)?,
+            Node::Neg(a) => -self.convert(a)?,
+            Node::Add(a, b) => self.convert(a)? + self.convert(b)?,
+            Node::Sub(a, b) => self.convert(a)? - self.convert(b)?,
+            Node::Mul(a, b) => self.convert(a)? * self.convert(b)?,
+            Node::Div(a, b) => self.convert(a)? * self.reciprocal(b)?,
+            Node::Pow(a, b) => {
+                let (base, exponent) = (self.convert(a)?, self.convert(b)?);
+                self.power(&base, &exponent)?
+            }
+            Node::Call(function, arguments) => {
+                let values = self.convert_all(arguments)?;
+                self.call(*function, &values[0], &values[values.len() - 1])?
+            }
+        };
+        let value = self.reduce(value);
+        self.converted.insert(expr.clone(), value.clone());
+        Ok(value)
+    }
+
+    /// The normal form of each expression.
+    pub fn convert_all<'a>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+    ) -> Result<Vec<Frac>, Undefined> {
+        exprs.into_iter().map(|expr| self.convert(expr)).collect()
+    }
+
+    /// `1/expr`, a written factor at a time, which saves factoring their product again.
+    fn reciprocal(&mut self, expr: &Expr) -> Result<Frac, Undefined> {
+        match expr.node() {
+            Node::Named(_, inner) => self.reciprocal(inner),
+            Node::Mul(a, b) => Ok(self.reciprocal(a)? * self.reciprocal(b)?),
+            _ => self
+                .convert(expr)?
+                .inverse()
+                .ok_or(Undefined::DivisionByZero),
+        }
+    }
+
+    fn call(&mut self, function: Function, a: &Frac, b: &Frac) -> Result<Frac, Undefined> {
+        Ok(match function {
+            Function::Log => self.log(a)?,
+            Function::Exp => self.exp(a)?,
+            Function::Sqrt => self.power(a, &half(1.into()))?,
+            Function::Abs => self.abs(a),
+            Function::Sign => self.signum(a),
+            Function::Min => half(a + b - self.abs(&(a - b))),
+            Function::Max => half(a + b + self.abs(&(a - b))),
+            Function::Left => self.at(a, Side::Left)?,
+            Function::Right => self.at(a, Side::Right)?,
+            Function::Mean => self.mean(a)?,
+            Function::Jump => self.jump(a)?,
+            Function::LogMean => self.log_mean(a)?,
+            Function::ProdMean => {
+                let straight = self.at(a, Side::Left)? * self.at(b, Side::Right)?;
+                half(straight + self.at(a, Side::Right)? * self.at(b, Side::Left)?)
+            }
+            Function::DivDiff => self.divided_difference(a, b)?,
+        })
+    }
+
+    /// A point quantity read on one side.
+    pub fn at(&mut self, value: &Frac, side: Side) -> Result<Frac, Undefined> {
+        self.map_atoms(value, &mut |ring, var| {
+            if !ring.varies(var) {
+                return Ok(None);
+            }
+            if let Some(known) = ring.sided.get(&(var, side)) {
+                return Ok(Some(known.clone()));
+            }
+            let image = match *ring.atom(var) {
+                Atom::Symbol(symbol, Side::Point) => ring.symbol(symbol, side).into(),
+                Atom::Symbol(..) | Atom::Quotient(..) => return Ok(None),
+                _ => ring.rebuild(var, &mut |ring, inner| ring.at(inner, side))?,
+            };
+            ring.sided.insert((var, side), image.clone());
+            Ok(Some(image))
+        })
+    }
+
+    /// {a}.
+    pub fn mean(&mut self, a: &Frac) -> Result<Frac, Undefined> {
+        Ok(half(self.at(a, Side::Left)? + self.at(a, Side::Right)?))
+    }
+
+    /// ⟦a⟧.
+    pub fn jump(&mut self, a: &Frac) -> Result<Frac, Undefined> {
+        Ok(self.at(a, Side::Right)? - self.at(a, Side::Left)?)
+    }
+
+    /// ⟦a⟧/⟦log a⟧.
+    pub fn log_mean(&mut self, a: &Frac) -> Result<Frac, Undefined> {
+        if !a.vars().iter().any(|var| self.varies(*var)) {
+            return Ok(a.clone());
+        }
+        let log = self.log_of_size(a)?;
+        self.divided_difference(a, &log)
+    }
+
+    /// ⟦a⟧/⟦b⟧: written out for rational functions, otherwise a multiple of one atom.
+    pub fn divided_difference(&mut self, a: &Frac, b: &Frac) -> Result<Frac, Undefined> {
+        let (scale_b, b) = self.without_constants(b).ok_or(Undefined::DivisionByZero)?;
+        let Some((scale_a, a)) = self.without_constants(a) else {
+            return Ok(Frac::default());
+        };
+        let quotient = if a == b || self.is_rational(&a) && self.is_rational(&b) {
+            let (top, bottom) = (self.jump(&a)?, self.jump(&b)?);
+            self.divide(&top, &bottom)?
+        } else {
+            self.intern(Atom::Quotient(a, b)).into()
+        };
+        self.divide(&(quotient * scale_a), &scale_b)
+    }
+
+    /// Splits what varies in `value` into a constant factor and the rest; `None` if nothing varies.
+    pub fn without_constants(&self, value: &Frac) -> Option<(Frac, Frac)> {
+        let varies = |var| self.varies(var);
+        let (moving, fixed): (Vec<_>, Vec<_>) = value
+            .denominator()
+            .iter()
+            .partition(|(factor, _)| factor.vars().into_iter().any(varies));
+        let mut groups = value.numerator().collect_by(varies);
+        if moving.is_empty() {
+            groups.retain(|monomial, _| !monomial.is_one());
+        }
+        let lead = Frac::from(groups.last_key_value()?.1.clone());
+        let scale = fixed
+            .iter()
+            .fold(lead, |scale, (f, k)| scale * Frac::over_factor(f, *k));
+        let kept = groups
+            .iter()
+            .map(|(monomial, rest)| rest.times_term(monomial, &Rational::ONE));
+        let rest = value.with_numerator(kept.sum()).divide(&scale)?;
+        Some((scale, rest))
+    }
+
+    fn is_rational(&self, value: &Frac) -> bool {
+        let mut powers = value
+            .polys()
+            .flat_map(|p| p.terms())
+            .flat_map(|(m, _)| m.powers());
+        powers.all(|(var, exponent)| {
+            let is_plain = matches!(self.atom(*var), Atom::Symbol(..));
+            !self.varies(*var) || is_plain && exponent.as_whole().is_some()
+        })
+    }
+
+    /// Writes every [`Atom::Quotient`] out as a quotient of jumps.
+    pub fn open(&mut self, value: &Frac) -> Result<Frac, Undefined> {
+        self.map_atoms(value, &mut |ring, var| match ring.atom(var).clone() {
+            Atom::Quotient(a, b) => {
+                let (top, bottom) = (ring.jump(&a)?, ring.jump(&b)?);
+                ring.divide(&top, &bottom).map(Some)
+            }
+            _ => Ok(None),
+        })
+    }
+}
+
+fn half(value: Frac) -> Frac {
+    value.scale(&(Rational::ONE / Rational::from(2)))
+}
