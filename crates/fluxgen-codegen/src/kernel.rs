@@ -90,6 +90,11 @@ pub struct Routines {
     pub entropy_variables: Routine,
     /// `(u, normal) -> out`, a scalar.
     pub max_speed: Routine,
+    /// `(left, right, normal) -> (out, minus, plus)`: the flux and both sided fluxes in one pass,
+    /// for a language whose compiler drops the results that a caller leaves unread.
+    pub(crate) pair_terms: Routine,
+    /// `(node, normal) -> out`: f·normal from a node, which makes fluctuations of sided fluxes.
+    pub(crate) node_flux: Routine,
 }
 
 impl Routines {

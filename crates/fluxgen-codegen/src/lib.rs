@@ -1,8 +1,20 @@
 //! Lowers proved two-point schemes to optimised kernels and prints them.
+//!
+//! [`Kernel::lower`] translates the formulas into a graph, removes every 0/0 that it can, searches
+//! for a cheaper form, and splits the work into a per-node and a per-pair stage. The result is
+//! straight-line code, which a [`Target`] prints without any algebra of its own.
 
+mod graph;
 mod kernel;
+mod lower;
 mod names;
+mod optimise;
 mod routine;
+mod rust;
+mod schedule;
+mod target;
 
 pub use kernel::{Kernel, Operations, Parameter, Routines};
 pub use routine::{Input, Number, Op, Output, Routine, Shape, Step, Term};
+pub use rust::RustNames;
+pub use target::Target;

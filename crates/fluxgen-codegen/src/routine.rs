@@ -24,7 +24,7 @@ pub struct Routine {
 /// An array that a routine takes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Input {
-    /// `u`, `z`, `u_left`, `u_right`, `left`, `right` or `normal`.
+    /// `u`, `z`, `u_left`, `u_right`, `node`, `left`, `right` or `normal`.
     pub name: &'static str,
     /// Its length.
     pub len: usize,

@@ -1,0 +1,100 @@
+//! What is known about signs, and values in floating point.
+
+use rustc_hash::FxHashMap;
+
+use super::{Call, Graph, Id, Leaf, Node, Value};
+use crate::Op;
+
+impl Graph {
+    /// Records that a value and its mirror image are positive on admissible states.
+    pub fn declare_positive(&mut self, value: Value) {
+        for side in [value, self.mirror(value)] {
+            self.signs.insert(side.id, !side.negated);
+        }
+    }
+
+    /// Whether a value is positive or negative on all admissible states, if its form shows it.
+    pub fn sign(&self, value: Value) -> Option<bool> {
+        let mut signs: FxHashMap<Id, Option<bool>> = FxHashMap::default();
+        for id in self.reachable(&[value], |id| !self.is_constant(id)) {
+            let sign = self.sign_from_operands(id, &|v| signs[&v.id].map(|s| s != v.negated));
+            signs.insert(id, sign);
+        }
+        signs[&value.id].map(|positive| positive != value.negated)
+    }
+
+    fn sign_from_operands(&self, id: Id, of: &dyn Fn(Value) -> Option<bool>) -> Option<bool> {
+        if let Some(declared) = self.signs.get(&id) {
+            return Some(*declared);
+        }
+        if self.is_constant(id) {
+            let number = self.evaluate(Value::of(id), &|_| f64::NAN);
+            return (number.abs() > 0.0).then_some(number > 0.0);
+        }
+        match self.node(id) {
+            Node::Number(_) | Node::Leaf(_) => None,
+            Node::Sum(terms) => {
+                let sign = terms.iter().find_map(|term| of(*term))?;
+                let agrees = |term: &Value| match of(*term) {
+                    None => self.is_square(term.id, of) && term.negated != sign,
+                    known => known == Some(sign),
+                };
+                terms.iter().all(agrees).then_some(sign)
+            }
+            Node::Product(factors) => factors.iter().try_fold(true, |sign, &(id, power)| {
+                Some(sign == (of(Value::of(id))? || power % 2 == 0))
+            }),
+            Node::Call(Call::LogMean | Call::Op(Op::Exp), _) => Some(true),
+            Node::Call(Call::Op(Op::Sqrt | Op::Pow), arguments) => of(arguments[0]).filter(|s| *s),
+            Node::Call(Call::Op(Op::Abs), arguments) => of(arguments[0]).map(|_| true),
+            Node::Call(..) => None,
+        }
+    }
+
+    /// Whether a node is a product of even powers and positive factors.
+    fn is_square(&self, id: Id, of: &dyn Fn(Value) -> Option<bool>) -> bool {
+        let Node::Product(factors) = self.node(id) else {
+            return false;
+        };
+        let mut factors = factors.iter();
+        factors.all(|&(id, power)| power % 2 == 0 || of(Value::of(id)) == Some(true))
+    }
+
+    /// A rough value, at the default parameters and the given values of the other leaves.
+    pub fn evaluate(&self, value: Value, leaves: &dyn Fn(Leaf) -> f64) -> f64 {
+        let mut known: FxHashMap<Id, f64> = FxHashMap::default();
+        let signed = |number: f64, value: &Value| if value.negated { -number } else { number };
+        for id in self.reachable(&[value], |_| true) {
+            let of = |value: &Value| signed(known[&value.id], value);
+            let number = match self.node(id) {
+                Node::Number(number) => number.to_f64().value(),
+                Node::Leaf(Leaf::Pi) => std::f64::consts::PI,
+                Node::Leaf(Leaf::Parameter(index)) => self.defaults[*index],
+                Node::Leaf(leaf) => leaves(*leaf),
+                Node::Sum(terms) => terms.iter().map(of).sum(),
+                Node::Product(factors) => factors.iter().map(|f| known[&f.0].powi(f.1)).product(),
+                Node::Call(call, all) => apply(*call, &all.iter().map(of).collect::<Vec<_>>()),
+            };
+            known.insert(id, number);
+        }
+        signed(known[&value.id], &value)
+    }
+}
+
+fn apply(call: Call, arguments: &[f64]) -> f64 {
+    match (call, arguments) {
+        (Call::LogMean, &[a, b]) if a == b => a,
+        (Call::LogMean, &[a, b]) => (b - a) / (b / a).ln(),
+        (Call::Op(Op::Sqrt), &[a]) => a.sqrt(),
+        (Call::Op(Op::Log), &[a]) => a.ln(),
+        (Call::Op(Op::Exp), &[a]) => a.exp(),
+        (Call::Op(Op::Abs), &[a]) => a.abs(),
+        (Call::Op(Op::Sign), &[a]) => f64::from(i8::from(a > 0.0) - i8::from(a < 0.0)),
+        (Call::Op(Op::Pow), &[a, b]) => a.powf(b),
+        (Call::Op(Op::Min), &[a, b]) => a.min(b),
+        (Call::Op(Op::Max), &[a, b]) => a.max(b),
+        (Call::Op(Op::Select), &[test, a, _]) if test > 0.0 => a,
+        (Call::Op(Op::Select), &[_, _, b]) => b,
+        _ => f64::NAN,
+    }
+}

@@ -1,0 +1,320 @@
+//! Divided differences that are accurate from equal to distant arguments.
+//!
+//! The slope ⟦a⟧/⟦q⟧ of a function a of a quantity q follows the rules of differentiation, with
+//! means in place of values. All that is transcendental comes down to the logarithmic mean:
+//! ⟦log x⟧ = ⟦x⟧/logmean(x), and so ⟦x^γ⟧ = γ·logmean(x^γ)·⟦log x⟧.
+
+use fluxgen_algebra::Poly;
+use fluxgen_spec::Rational;
+use rustc_hash::FxHashMap;
+
+use super::derivative::derivatives;
+use super::power::{PowerProduct, whole_number};
+use super::singular::exact_quotient;
+use crate::Op;
+use crate::graph::{Call, Factor, Graph, Id, Leaf, Node, Value};
+
+/// The relative jump below which an unrecognised divided difference is taken from derivatives.
+const CLOSE: (i32, u32) = (1, 100_000);
+
+/// The logarithmic mean of a value of one sign, given on the left state.
+pub(super) fn log_mean(graph: &mut Graph, value: Value) -> Value {
+    if !graph.stage(value.id).has_state() {
+        return value;
+    }
+    let (constant, rest) = match graph.sign(value) {
+        Some(true) if graph.name(value.id).is_some() => (Value::ONE, value),
+        _ => graph.split_constant(value),
+    };
+    let size = match graph.sign(rest) {
+        Some(positive) => {
+            positive_log_mean(graph, rest.negated_if(!positive)).negated_if(!positive)
+        }
+        None => {
+            let size = graph.apply(Op::Abs, [rest]);
+            let size = positive_log_mean(graph, size);
+            let sign = common_sign(graph, rest);
+            graph.mul(size, sign)
+        }
+    };
+    graph.mul(constant, size)
+}
+
+fn positive_log_mean(graph: &mut Graph, left: Value) -> Value {
+    let right = graph.mirror(left);
+    graph.call(Call::LogMean, vec![left, right])
+}
+
+/// The sign that a value has on both states; NaN if they differ.
+fn common_sign(graph: &mut Graph, value: Value) -> Value {
+    let left = graph.apply(Op::Sign, [value]);
+    let right = graph.mirror(left);
+    let agreement = graph.mul(left, right);
+    let (one, sign) = (graph.apply(Op::Sqrt, [agreement]), graph.mean(left));
+    graph.mul(one, sign)
+}
+
+/// `divdiff(a, b)`, for values of the left state.
+pub(super) fn divided_difference(graph: &mut Graph, a: Value, b: Value) -> Value {
+    by_common_quantity(graph, a, b).unwrap_or_else(|| by_derivatives(graph, a, b))
+}
+
+/// ⟦a⟧/⟦b⟧, if both are visibly functions of b or of a part of b.
+pub(super) fn by_common_quantity(graph: &mut Graph, a: Value, b: Value) -> Option<Value> {
+    let mut quantities = graph.reachable(&[b], |_| true);
+    quantities.retain(|id| graph.stage(*id).has_state());
+    quantities.into_iter().rev().find_map(|quantity| {
+        let mut slopes = Slopes {
+            graph: &mut *graph,
+            quantity: Value::of(quantity),
+            known: FxHashMap::default(),
+        };
+        let (top, bottom) = (slopes.of(a)?, slopes.of(b)?);
+        (bottom != Value::ZERO).then(|| quotient(graph, top, bottom))
+    })
+}
+
+/// `top/bottom`, with the factors that they share cancelled.
+fn quotient(graph: &mut Graph, top: Value, bottom: Value) -> Value {
+    let is_two_point = |(id, _): Factor| graph.stage(id).has_both_states();
+    let mut factors = graph.factors(top.id, is_two_point);
+    let divisors = graph.factors(bottom.id, is_two_point);
+    factors.extend(divisors.into_iter().map(|(id, power)| (id, -power)));
+    let size = graph.monomial(factors);
+    size.negated_if(top.negated != bottom.negated)
+}
+
+/// The last resort: the plain quotient, or ∇a·∇b/|∇b|² where that would cancel.
+fn by_derivatives(graph: &mut Graph, a: Value, b: Value) -> Value {
+    let (mut top, mut bottom) = (Vec::new(), Vec::new());
+    for id in graph.reachable(&[b], |_| true) {
+        if matches!(graph.node(id), Node::Leaf(Leaf::Variable(..))) {
+            let both = derivatives(graph, &[a, b], id);
+            top.push(graph.mul(both[0], both[1]));
+            bottom.push(graph.mul(both[1], both[1]));
+        }
+    }
+    let [top, bottom] = [top, bottom].map(|terms| {
+        let sum = graph.sum(terms);
+        graph.mean(sum)
+    });
+    let near = graph.div(top, bottom);
+    let (size, distance) = (mean_size(graph, b), jump_size(graph, b));
+    let threshold = graph.scale(size, Rational::from(CLOSE.0) / Rational::from(CLOSE.1));
+    let test = graph.add(distance, -threshold);
+    plain_quotient_if(graph, test, [a, b], near)
+}
+
+fn mean_size(graph: &mut Graph, value: Value) -> Value {
+    let size = graph.apply(Op::Abs, [value]);
+    graph.mean(size)
+}
+
+fn jump_size(graph: &mut Graph, value: Value) -> Value {
+    let jump = graph.jump(value);
+    graph.apply(Op::Abs, [jump])
+}
+
+/// ⟦a⟧/⟦b⟧ as written where `test` is positive, and `otherwise` elsewhere. It never divides by 0.
+fn plain_quotient_if(
+    graph: &mut Graph,
+    test: Value,
+    [a, b]: [Value; 2],
+    otherwise: Value,
+) -> Value {
+    let (top, bottom, distance) = (graph.jump(a), graph.jump(b), jump_size(graph, b));
+    let sign = graph.apply(Op::Sign, [bottom]);
+    let divisor = graph.apply(Op::Select, [test, distance, Value::ONE]);
+    let plain = graph.product([(top, 1), (sign, 1), (divisor, -1)]);
+    graph.apply(Op::Select, [test, plain, otherwise])
+}
+
+/// Slopes with respect to one quantity. There is none for a value that is no function of it.
+struct Slopes<'a> {
+    graph: &'a mut Graph,
+    quantity: Value,
+    known: FxHashMap<Id, Option<Value>>,
+}
+
+impl Slopes<'_> {
+    fn of(&mut self, value: Value) -> Option<Value> {
+        let id = value.id;
+        let slope = match self.known.get(&id) {
+            Some(known) => *known,
+            None if id == self.quantity.id => Some(Value::ONE),
+            None if !self.graph.stage(id).has_state() => Some(Value::ZERO),
+            None => (self.of_power(Value::of(id)))
+                .or_else(|| self.by_rules(id))
+                .or_else(|| self.by_division(Value::of(id))),
+        };
+        self.known.insert(id, slope);
+        Some(slope?.negated_if(value.negated))
+    }
+
+    /// The slope of a constant times a power of the quantity, however the two are grouped.
+    fn of_power(&mut self, value: Value) -> Option<Value> {
+        let graph = &mut *self.graph;
+        let [own, base] = [value, self.quantity].map(|v| PowerProduct::of(graph, v));
+        let (top, bottom) = own.ratio(&base)?;
+        if let Some((root, [up, down])) = common_root(graph, &base, top, bottom) {
+            let slopes = [up, down].map(|power| whole_power_slope(graph, root, power));
+            let top = graph.product([(own.constant, 1), (base.constant, -1), (slopes[0], 1)]);
+            return Some(quotient(graph, top, slopes[1]));
+        }
+        if !base.has_positive_bases(graph) {
+            return None;
+        }
+        let exponent = exponent_ratio(graph, top, bottom);
+        let [above, below] = [value, self.quantity].map(|v| log_mean(graph, v));
+        let top = graph.mul(exponent, above);
+        Some(quotient(graph, top, below))
+    }
+
+    fn by_rules(&mut self, id: Id) -> Option<Value> {
+        let value = Value::of(id);
+        let (outer, inner) = match self.graph.node(id).clone() {
+            Node::Sum(terms) => {
+                let slopes: Option<Vec<_>> = terms.iter().map(|term| self.of(*term)).collect();
+                return Some(self.graph.sum(slopes?));
+            }
+            Node::Product(factors) => return self.of_product(value, &factors),
+            Node::Call(Call::Op(op), arguments) => match (op, &arguments[..]) {
+                (Op::Log, &[inner]) => return self.of_logarithm(inner),
+                (Op::Exp, &[inner]) => (log_mean(self.graph, value), inner),
+                (Op::Sqrt, &[inner]) => {
+                    let right = self.graph.mirror(value);
+                    let sum = self.graph.add(value, right);
+                    (self.graph.div(Value::ONE, sum), inner)
+                }
+                (Op::Pow, &[base, exponent]) => {
+                    let logarithm = self.graph.apply(Op::Log, [base]);
+                    let inner = self.graph.mul(exponent, logarithm);
+                    (positive_log_mean(self.graph, value), inner)
+                }
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let inner = self.of(inner)?;
+        Some(self.graph.mul(outer, inner))
+    }
+
+    fn of_logarithm(&mut self, inner: Value) -> Option<Value> {
+        let slope = self.of(inner)?;
+        let mean = log_mean(self.graph, inner);
+        Some(quotient(self.graph, slope, mean))
+    }
+
+    fn of_product(&mut self, value: Value, factors: &[Factor]) -> Option<Value> {
+        if let [(base, power)] = factors[..] {
+            let inner = self.of(Value::of(base))?;
+            let outer = whole_power_slope(self.graph, Value::of(base), power);
+            return Some(self.graph.mul(outer, inner));
+        }
+        let (first, second) = factors.split_at(1);
+        let [a, b] = [first, second].map(|part| self.graph.monomial(part.to_vec()));
+        if a == value || b == value {
+            return None;
+        }
+        let (slope_a, slope_b) = (self.of(a)?, self.of(b)?);
+        let graph = &mut *self.graph;
+        let terms = [(a, slope_b), (b, slope_a)].map(|(factor, slope)| {
+            let mean = graph.mean(factor);
+            graph.mul(mean, slope)
+        });
+        let slope = graph.sum(terms);
+        if terms.contains(&Value::ZERO) || is_polynomial(graph, value) {
+            return Some(slope);
+        }
+        // A rising and a falling factor make the two terms cancel between distant states.
+        let (size, distance) = (
+            graph.apply(Op::Abs, [terms[0]]),
+            jump_size(graph, self.quantity),
+        );
+        let (rule_error, plain_error) = (graph.mul(size, distance), mean_size(graph, value));
+        let plain_error = graph.scale(plain_error, 2);
+        let test = graph.add(rule_error, -plain_error);
+        Some(plain_quotient_if(
+            graph,
+            test,
+            [value, self.quantity],
+            slope,
+        ))
+    }
+
+    /// The slope of a polynomial in the quantity that is written multiplied out.
+    fn by_division(&mut self, value: Value) -> Option<Value> {
+        let (top, bottom) = (self.graph.jump(value), self.graph.jump(self.quantity));
+        exact_quotient(self.graph, top, bottom)
+    }
+}
+
+fn is_polynomial(graph: &Graph, value: Value) -> bool {
+    let ids = graph.reachable(&[value], |id| !graph.is_constant(id));
+    ids.into_iter().all(|id| match graph.node(id) {
+        _ if graph.is_constant(id) => true,
+        Node::Product(factors) => factors.iter().all(|factor| factor.1 > 0),
+        node => !matches!(node, Node::Call(..)),
+    })
+}
+
+fn exponent_ratio(graph: &mut Graph, top: &Poly, bottom: &Poly) -> Value {
+    if let Some(exact) = top.exact_quotient(bottom) {
+        return graph.polynomial(&exact);
+    }
+    let (top, bottom) = (graph.polynomial(top), graph.polynomial(bottom));
+    graph.div(top, bottom)
+}
+
+/// A quantity of which `base` and `base^(top/bottom)` are whole powers, with those two powers.
+fn common_root(
+    graph: &mut Graph,
+    base: &PowerProduct,
+    top: &Poly,
+    bottom: &Poly,
+) -> Option<(Value, [i32; 2])> {
+    let ratio = top.exact_quotient(bottom)?.as_constant()?;
+    let down = Rational::from(ratio.denominator().clone());
+    let powers = [whole_number(&(&ratio * &down))?, whole_number(&down)?];
+    let mut factors = Vec::new();
+    for (id, exponent) in &base.exponents {
+        let exponent = exponent.as_constant()? / &down;
+        let needs_root = whole_number(&exponent).is_none();
+        whole_number(&(&exponent * Rational::from(2)))?;
+        if needs_root && graph.sign(Value::of(*id)) != Some(true) {
+            return None;
+        }
+        let exponent = graph.number(exponent);
+        factors.push((graph.pow(Value::of(*id), exponent), 1));
+    }
+    Some((graph.product(factors), powers))
+}
+
+/// ⟦xᵏ⟧/⟦x⟧ as a polynomial in x₋ and x₊, or in those and their reciprocals.
+fn whole_power_slope(graph: &mut Graph, x: Value, power: i32) -> Value {
+    match power {
+        0 => Value::ZERO,
+        1 => Value::ONE,
+        ..0 => {
+            let reciprocal = graph.div(Value::ONE, x);
+            let outer = whole_power_slope(graph, reciprocal, -power);
+            let right = graph.mirror(reciprocal);
+            -graph.product([(outer, 1), (reciprocal, 1), (right, 1)])
+        }
+        _ if power % 2 == 0 => {
+            let left = graph.product([(x, power / 2)]);
+            let right = graph.mirror(left);
+            let (sum, inner) = (
+                graph.add(left, right),
+                whole_power_slope(graph, x, power / 2),
+            );
+            graph.mul(sum, inner)
+        }
+        _ => {
+            let lower = graph.product([(x, power - 1)]);
+            let (mean, inner) = (graph.mean(x), whole_power_slope(graph, x, power - 1));
+            let terms = [graph.mean(lower), graph.mul(mean, inner)];
+            graph.sum(terms)
+        }
+    }
+}

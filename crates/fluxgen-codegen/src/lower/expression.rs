@@ -1,0 +1,183 @@
+//! From the expressions of a system to values in a graph.
+
+use fluxgen_spec::{Expr, Function, Node, Rational, Symbol, System};
+use rustc_hash::FxHashMap;
+
+use super::difference::{divided_difference, log_mean};
+use super::power::Powers;
+use crate::Op;
+use crate::graph::{Graph, Leaf, Side, Value};
+
+/// A graph that is being filled from one system. Point expressions are read on the left state.
+#[derive(Clone)]
+pub(super) struct Translator<'a> {
+    pub graph: Graph,
+    pub system: &'a System,
+    /// The terms whose α is a parameter, in the order of those parameters.
+    open_terms: Vec<usize>,
+    powers: Powers,
+    known: FxHashMap<Expr, Value>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(system: &'a System, open: &[(usize, Rational)]) -> Self {
+        let defaults = system.parameters.iter().map(|p| &p.default);
+        let defaults = defaults.chain(open.iter().map(|(_, default)| default));
+        let mut this = Self {
+            graph: Graph::new(defaults.map(|d| d.to_f64().value()).collect()),
+            system,
+            open_terms: open.iter().map(|(term, _)| *term).collect(),
+            powers: Powers::default(),
+            known: FxHashMap::default(),
+        };
+        for (index, variable) in system.variables.iter().enumerate() {
+            let leaf = this.variable(index);
+            this.graph.set_name(leaf, &variable.name);
+        }
+        for value in this.domain() {
+            this.graph.declare_positive(value);
+        }
+        // The first form of a power is the one computed, so the spec's own scaling comes first.
+        this.physical_flux();
+        this
+    }
+
+    /// f·normal by row.
+    pub fn physical_flux(&mut self) -> Vec<Value> {
+        let rows = self.system.rows.iter();
+        rows.map(|row| {
+            row.flux
+                .as_ref()
+                .map_or(Value::ZERO, |flux| self.value(flux))
+        })
+        .collect()
+    }
+
+    pub fn variable(&mut self, index: usize) -> Value {
+        self.graph.leaf(Leaf::Variable(Side::Left, index))
+    }
+
+    pub fn row(&mut self, index: usize) -> Value {
+        self.graph.leaf(Leaf::Row(Side::Left, index))
+    }
+
+    /// The components of the normal that the equations are written with.
+    pub fn normal(&mut self) -> Vec<Value> {
+        let components = 0..self.system.dimension;
+        components.map(|i| self.symbol(Symbol::Normal(i))).collect()
+    }
+
+    /// The values that are positive on admissible states.
+    pub fn domain(&mut self) -> Vec<Value> {
+        let system = self.system;
+        let positive = (0..system.variables.len()).filter(|i| system.variables[*i].positive);
+        let mut values: Vec<Value> = positive.map(|index| self.variable(index)).collect();
+        values.extend(self.values(&system.assume_positive));
+        values.retain(|value| self.graph.stage(value.id).is_nodal());
+        values
+    }
+
+    pub fn values<'e>(&mut self, all: impl IntoIterator<Item = &'e Expr>) -> Vec<Value> {
+        all.into_iter().map(|expr| self.value(expr)).collect()
+    }
+
+    pub fn value(&mut self, expr: &Expr) -> Value {
+        if let Some(known) = self.known.get(expr) {
+            return *known;
+        }
+        let value = match expr.node() {
+            Node::Number(number) => self.graph.number(number.clone()),
+            Node::Symbol(symbol) => self.symbol(*symbol),
+            Node::Neg(inner) => -self.value(inner),
+            Node::Add(..) | Node::Sub(..) => self.sum(expr),
+            Node::Mul(..) | Node::Div(..) => self.product(expr),
+            Node::Pow(base, exponent) => {
+                let (base, exponent) = (self.value(base), self.value(exponent));
+                self.powers.raise(&mut self.graph, base, exponent)
+            }
+            Node::Call(function, arguments) => {
+                let arguments = self.values(arguments);
+                self.call(*function, arguments[0], arguments[arguments.len() - 1])
+            }
+            Node::Named(name, inner) => {
+                let value = self.value(inner);
+                self.graph.set_name(value, name);
+                value
+            }
+        };
+        self.known.insert(expr.clone(), value);
+        value
+    }
+
+    fn symbol(&mut self, symbol: Symbol) -> Value {
+        let leaf = match symbol {
+            Symbol::Pi => Leaf::Pi,
+            Symbol::Parameter(index) => Leaf::Parameter(index),
+            Symbol::OpenAlpha(term) => {
+                let position = self.open_terms.iter().position(|open| *open == term);
+                let position = position.expect("a scheme lists each open alpha that it uses");
+                Leaf::Parameter(self.system.parameters.len() + position)
+            }
+            Symbol::Normal(_) if !self.system.directed => return Value::ONE,
+            Symbol::Normal(index) => Leaf::Normal(index),
+            Symbol::Variable(index) => Leaf::Variable(Side::Left, index),
+            Symbol::Row(index) => Leaf::Row(Side::Left, index),
+            Symbol::Unknown(_) => unreachable!("a proved scheme has a formula for every unknown"),
+        };
+        self.graph.leaf(leaf)
+    }
+
+    fn sum(&mut self, expr: &Expr) -> Value {
+        let (mut pending, mut terms) = (vec![(expr, false)], Vec::new());
+        while let Some((part, negated)) = pending.pop() {
+            match part.node() {
+                Node::Add(a, b) => pending.extend([(b, negated), (a, negated)]),
+                Node::Sub(a, b) => pending.extend([(b, !negated), (a, negated)]),
+                _ => terms.push(self.value(part).negated_if(negated)),
+            }
+        }
+        self.graph.sum(terms)
+    }
+
+    fn product(&mut self, expr: &Expr) -> Value {
+        let (mut pending, mut factors) = (vec![(expr, false)], Vec::new());
+        while let Some((part, divides)) = pending.pop() {
+            match part.node() {
+                _ if divides => {
+                    let divisor = self.value(part);
+                    let (constant, rest) = self.graph.split_constant(divisor);
+                    factors.extend([(constant, -1), (rest, -1)]);
+                }
+                Node::Mul(a, b) => pending.extend([(b, false), (a, false)]),
+                Node::Div(a, b) => pending.extend([(b, true), (a, false)]),
+                _ => factors.push((self.value(part), 1)),
+            }
+        }
+        self.graph.product(factors)
+    }
+
+    /// A function of `a`, or of `a` and `b`.
+    fn call(&mut self, function: Function, a: Value, b: Value) -> Value {
+        let graph = &mut self.graph;
+        match function {
+            Function::Log => graph.apply(Op::Log, [a]),
+            Function::Exp => graph.apply(Op::Exp, [a]),
+            Function::Sqrt => graph.apply(Op::Sqrt, [a]),
+            Function::Abs => graph.apply(Op::Abs, [a]),
+            Function::Sign => graph.apply(Op::Sign, [a]),
+            Function::Min => graph.apply(Op::Min, [a, b]),
+            Function::Max => graph.apply(Op::Max, [a, b]),
+            Function::Left => a,
+            Function::Right => graph.mirror(a),
+            Function::Mean => graph.mean(a),
+            Function::Jump => graph.jump(a),
+            Function::LogMean => log_mean(graph, a),
+            Function::DivDiff => divided_difference(graph, a, b),
+            Function::ProdMean => {
+                let right = graph.mirror(b);
+                let crossed = graph.mul(a, right);
+                graph.mean(crossed)
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! From a proved scheme to a [`Kernel`].
+
+mod derivative;
+mod difference;
+mod expression;
+mod pair;
+mod power;
+mod routines;
+mod singular;
+mod speed;
+mod state;
+
+use fluxgen_prove::Proved;
+use fluxgen_spec::{Symbol, System};
+
+use crate::{Kernel, Number, Operations, Parameter};
+use routines::Builder;
+
+impl Kernel {
+    /// Optimises a proved scheme, and adds the functions of its system.
+    pub fn lower(proved: &Proved) -> Self {
+        let (system, scheme) = (proved.system(), proved.scheme());
+        let (routines, node_values) = Builder::new(proved).routines(proved);
+        let mut variables: Vec<String> = system.variables.iter().map(|v| v.name.clone()).collect();
+        let formulas = scheme.formulas.lets.iter().chain(&scheme.formulas.unknowns);
+        Self {
+            system: system.name.clone(),
+            description: system.description.clone(),
+            scheme: scheme.request.name.clone(),
+            dimension: system.dimension,
+            parameters: parameters(proved),
+            rows: system.rows.iter().map(|row| row.name.clone()).collect(),
+            fields: variables.split_off(system.rows.len()),
+            variables,
+            entropies: system.entropies.iter().map(|e| e.name.clone()).collect(),
+            node_values,
+            conservative: system.terms.is_empty(),
+            symmetric: is_symmetric(proved),
+            formulas: formulas
+                .map(|(key, ast)| (key.clone(), ast.to_string()))
+                .collect(),
+            findings: proved.findings().iter().map(ToString::to_string).collect(),
+            assumptions: proved
+                .assumptions()
+                .iter()
+                .map(ToString::to_string)
+                .collect(),
+            domain: domain(system),
+            operations: routines.pair_sided_fluxes.operations(),
+            routines,
+        }
+    }
+}
+
+impl Operations {
+    /// The cost of one pair if the formulas are computed as they are written.
+    ///
+    /// Equal parts are still computed once, and those of one state or of parameters are free.
+    pub fn as_written(proved: &Proved) -> Self {
+        Builder::new(proved).unoptimised(proved).operations()
+    }
+}
+
+fn is_symmetric(proved: &Proved) -> bool {
+    let request = &proved.scheme().request;
+    request.base.is_none() && request.dissipate.is_empty()
+}
+
+fn parameters(proved: &Proved) -> Vec<Parameter> {
+    let system = proved.system();
+    let declared = system
+        .parameters
+        .iter()
+        .map(|p| (p.name.clone(), &p.default));
+    let open = proved.scheme().formulas.free.iter();
+    let open = open.map(|(term, default)| (system.symbol_name(Symbol::OpenAlpha(*term)), default));
+    let parameter = |(name, default): (String, &_)| Parameter {
+        name,
+        default: Number(Clone::clone(default)),
+    };
+    declared.chain(open).map(parameter).collect()
+}
+
+fn domain(system: &System) -> Vec<String> {
+    let positive = system
+        .variables
+        .iter()
+        .filter(|v| v.positive)
+        .map(|v| v.name.clone());
+    let assumed = system
+        .written
+        .assume_positive
+        .iter()
+        .map(ToString::to_string);
+    positive
+        .chain(assumed)
+        .map(|value| format!("{value} > 0"))
+        .collect()
+}

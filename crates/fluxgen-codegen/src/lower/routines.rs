@@ -1,0 +1,359 @@
+//! The routines of a kernel: what each computes, and from which arguments.
+
+use fluxgen_prove::Proved;
+
+use super::expression::Translator;
+use super::pair::{PairValues, node_values};
+use super::speed::max_speed;
+use super::state::{Inversion, guards};
+use crate::graph::{Id, Leaf, Value};
+use crate::optimise::{Goal, optimise};
+use crate::schedule::{Labels, Plan};
+use crate::{Op, Routine, Routines, Shape};
+
+/// A routine's name and summary.
+type Heading = (&'static str, &'static str);
+
+const NODE: Heading = (
+    "node",
+    "The per-node stage: all that a pair needs of one state. NaN if it is inadmissible.",
+);
+const PAIR_FLUX: Heading = (
+    "pair_flux",
+    "The numerical flux along the normal, from two nodes.",
+);
+const PAIR_FLUCTUATIONS: Heading = (
+    "pair_fluctuations",
+    "The fluctuations D- and D+, from two nodes.",
+);
+const PAIR_SIDED_FLUXES: Heading = (
+    "pair_sided_fluxes",
+    "The fluxes that the left and the right node see, from two nodes.",
+);
+const PAIR_NONCONSERVATIVE: Heading = (
+    "pair_nonconservative",
+    "The nonconservative parts N- and N+ of the fluctuations, from two nodes.",
+);
+const PAIR_TERMS: Heading = (
+    "pair_terms",
+    "The per-pair stage: the flux, then the two sided fluxes.",
+);
+const NODE_FLUX: Heading = (
+    "node_flux",
+    "The physical flux along the normal, from a node.",
+);
+const NUMERICAL_ENTROPY_FLUX: Heading = (
+    "numerical_entropy_flux",
+    "The numerical flux of each entropy along the normal.",
+);
+const PHYSICAL_FLUX: Heading = ("physical_flux", "The physical flux along the normal.");
+const SOURCE: Heading = ("source", "The source term.");
+const VARIABLES: Heading = (
+    "variables",
+    "The variables of a state, followed by its fields.",
+);
+const STATE: Heading = ("state", "The state of these variables and fields.");
+const ENTROPY: Heading = ("entropy", "The density U of each entropy.");
+const ENTROPY_FLUX: Heading = (
+    "entropy_flux",
+    "The flux F of each entropy along the normal.",
+);
+const ENTROPY_VARIABLES: Heading = (
+    "entropy_variables",
+    "The entropy variables dU/du of each entropy.",
+);
+const MAX_SPEED: Heading = (
+    "max_speed",
+    "A bound on the wave speeds, times the length of the normal.",
+);
+
+/// Builds the routines of one scheme.
+pub(super) struct Builder<'a> {
+    translator: Translator<'a>,
+    labels: Labels,
+    inversion: Inversion,
+    normal: Vec<Value>,
+}
+
+/// The values of the equations themselves, on the left state and for any normal.
+struct PointValues {
+    flux: Vec<Value>,
+    entropy_flux: Vec<Value>,
+    omega: Vec<Value>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(proved: &'a Proved) -> Self {
+        let mut translator = Translator::new(proved.system(), &proved.scheme().formulas.free);
+        let inversion = Inversion::new(&mut translator, &proved.analysis().inverse);
+        let normal = (0..proved.system().dimension).map(|i| translator.graph.leaf(Leaf::Normal(i)));
+        let parameters = super::parameters(proved);
+        Self {
+            normal: normal.collect(),
+            labels: Labels::new(parameters.iter().map(|p| p.name.as_str())),
+            translator,
+            inversion,
+        }
+    }
+
+    /// The routines, and the names of the node values.
+    pub fn routines(mut self, proved: &Proved) -> (Routines, Vec<String>) {
+        // The system's routines come first, so that they are the same for every scheme.
+        let point = self.point_values(proved);
+        let [
+            physical_flux,
+            source,
+            variables,
+            state,
+            entropy,
+            entropy_flux,
+            entropy_variables,
+            max_speed,
+        ] = self.system_routines(&point);
+
+        let pair = PairValues::optimised(&mut self.translator, proved);
+        let guards = guards(&mut self.translator, &pair.all());
+        let graph = &mut self.translator.graph;
+        let stored = node_values(graph, &pair.all(), &point.flux);
+        let sided = pair.sided(graph);
+        let fluctuations = pair.fluctuations(graph, &point.flux);
+        let (node, names) = self.named(&stored);
+        let out = |values: &[Value]| vec![("out", values.to_vec())];
+        let sides = |[minus, plus]: [Vec<Value>; 2]| vec![("minus", minus), ("plus", plus)];
+        let terms = [out(&pair.flux), sides(sided.clone())].concat();
+        let routines = Routines {
+            node: self.of_state(NODE, &node, Shape::Vector, false, &guards),
+            pair_flux: self.of_nodes(PAIR_FLUX, &node, out(&pair.flux)),
+            pair_terms: self.of_nodes(PAIR_TERMS, &node, terms),
+            pair_sided_fluxes: self.of_nodes(PAIR_SIDED_FLUXES, &node, sides(sided)),
+            pair_nonconservative: self.of_nodes(
+                PAIR_NONCONSERVATIVE,
+                &node,
+                sides([pair.minus, pair.plus]),
+            ),
+            node_flux: self.node_flux(&node, &point.flux),
+            numerical_entropy_flux: self.numerical_entropy_flux(&point, &fluctuations, &guards),
+            pair_fluctuations: self.of_nodes(PAIR_FLUCTUATIONS, &node, sides(fluctuations)),
+            physical_flux,
+            source,
+            variables,
+            state,
+            entropy,
+            entropy_flux,
+            entropy_variables,
+            max_speed,
+        };
+        (routines, names)
+    }
+
+    /// The sided fluxes alone, with the formulas as they are written.
+    pub fn unoptimised(mut self, proved: &Proved) -> Routine {
+        let mut pair = PairValues::as_written(&mut self.translator, proved);
+        if !proved.system().directed {
+            pair.orient(&mut self.translator.graph);
+        }
+        let stored = node_values(&mut self.translator.graph, &pair.all(), &[]);
+        let [minus, plus] = pair.sided(&mut self.translator.graph);
+        let (node, _) = self.named(&stored);
+        self.of_nodes(
+            PAIR_SIDED_FLUXES,
+            &node,
+            vec![("minus", minus), ("plus", plus)],
+        )
+    }
+
+    fn point_values(&mut self, proved: &Proved) -> PointValues {
+        let entropies = &self.translator.system.entropies;
+        let flux = self.translator.physical_flux();
+        let entropy_flux = self.translator.values(entropies.iter().map(|e| &e.flux));
+        let omega = proved.analysis().entropies.iter().flat_map(|e| &e.omega);
+        let omega = self.translator.values(omega);
+        let [flux, entropy_flux] = [flux, entropy_flux].map(|v| self.along(&v, self.normal[0]));
+        let [flux, entropy_flux, omega] = [flux, entropy_flux, omega].map(|v| self.optimised(&v));
+        PointValues {
+            flux,
+            entropy_flux,
+            omega,
+        }
+    }
+
+    /// Multiplies by `factor` the values of a system that is written for the normal 1.
+    fn along(&mut self, values: &[Value], factor: Value) -> Vec<Value> {
+        let factor = if self.translator.system.directed {
+            Value::ONE
+        } else {
+            factor
+        };
+        let times = |value: &Value| self.translator.graph.mul(*value, factor);
+        values.iter().map(times).collect()
+    }
+
+    fn optimised(&mut self, values: &[Value]) -> Vec<Value> {
+        optimise(&mut self.translator.graph, values, Goal::Point)
+    }
+
+    fn system_routines(&mut self, point: &PointValues) -> [Routine; 8] {
+        let system = self.translator.system;
+        let source = self
+            .translator
+            .values(system.rows.iter().map(|row| &row.source));
+        let entropy = self
+            .translator
+            .values(system.entropies.iter().map(|e| &e.density));
+        let speed = max_speed(&mut self.translator, &self.inversion.inverse);
+        let length = self.translator.graph.apply(Op::Abs, [self.normal[0]]);
+        let speed = self.along(&[speed], length);
+        let [source, entropy, speed] = [source, entropy, speed].map(|v| self.optimised(&v));
+        let all = 0..system.variables.len();
+        let variables: Vec<Value> = all.map(|i| self.translator.variable(i)).collect();
+        let omega = Shape::Rows(system.rows.len());
+        [
+            self.of_state(PHYSICAL_FLUX, &point.flux, Shape::Vector, true, &[]),
+            self.of_state(SOURCE, &source, Shape::Vector, false, &[]),
+            self.of_state(VARIABLES, &variables, Shape::Vector, false, &[]),
+            self.state(variables),
+            self.of_state(ENTROPY, &entropy, Shape::Vector, false, &[]),
+            self.of_state(ENTROPY_FLUX, &point.entropy_flux, Shape::Vector, true, &[]),
+            self.of_state(ENTROPY_VARIABLES, &point.omega, omega, false, &[]),
+            self.of_state(MAX_SPEED, &speed, Shape::Scalar, true, &[]),
+        ]
+    }
+
+    fn state(&mut self, variables: Vec<Value>) -> Routine {
+        let mut state = optimise(
+            &mut self.translator.graph,
+            &self.inversion.state,
+            Goal::Point,
+        );
+        state.extend(&variables[state.len()..]);
+        self.schedule(plan(STATE, vec![("z", variables)], state))
+    }
+
+    /// The stored nodes with the signs that their names describe, and those names.
+    fn named(&mut self, stored: &[Id]) -> (Vec<Value>, Vec<String>) {
+        let describe = |(index, id): (usize, &Id)| {
+            let graph = &mut self.translator.graph;
+            let label = self.labels.of(graph, *id);
+            let (name, negated) =
+                label.map_or((format!("value_{index}"), false), |l| (l.text, l.negated));
+            let value = Value::of(*id).negated_if(negated);
+            graph.set_name(value, &name);
+            (value, name)
+        };
+        stored.iter().enumerate().map(describe).unzip()
+    }
+
+    fn of_state(
+        &mut self,
+        heading: Heading,
+        values: &[Value],
+        shape: Shape,
+        takes_normal: bool,
+        guards: &[Value],
+    ) -> Routine {
+        let mut inputs = vec![("u", self.inversion.entries.clone())];
+        inputs.extend(takes_normal.then(|| ("normal", self.normal.clone())));
+        let mut plan = self.plan_of_states(heading, inputs, values, guards);
+        plan.outputs[0].1 = shape;
+        self.schedule(plan)
+    }
+
+    fn plan_of_states(
+        &mut self,
+        heading: Heading,
+        inputs: Vec<(&'static str, Vec<Value>)>,
+        values: &[Value],
+        guards: &[Value],
+    ) -> Plan {
+        let [values, guards] =
+            [values, guards].map(|all| self.inversion.of_state(&mut self.translator.graph, all));
+        Plan {
+            guards,
+            ..plan(heading, inputs, values)
+        }
+    }
+
+    fn of_nodes(
+        &mut self,
+        heading: Heading,
+        node: &[Value],
+        outputs: Vec<(&'static str, Vec<Value>)>,
+    ) -> Routine {
+        let right = self.mirrored(node);
+        let inputs = vec![
+            ("left", node.to_vec()),
+            ("right", right),
+            ("normal", self.normal.clone()),
+        ];
+        let outputs = outputs
+            .into_iter()
+            .map(|(name, values)| (name, Shape::Vector, values));
+        self.schedule(Plan {
+            outputs: outputs.collect(),
+            fuses: true,
+            ..plan(heading, inputs, Vec::new())
+        })
+    }
+
+    fn node_flux(&mut self, node: &[Value], flux: &[Value]) -> Routine {
+        let inputs = vec![("node", node.to_vec()), ("normal", self.normal.clone())];
+        self.schedule(plan(NODE_FLUX, inputs, flux.to_vec()))
+    }
+
+    /// {F} + (ω₋·D⁻ − ω₊·D⁺)/2, which holds for every form of the nonconservative terms.
+    fn numerical_entropy_flux(
+        &mut self,
+        point: &PointValues,
+        [minus, plus]: &[Vec<Value>; 2],
+        guards: &[Value],
+    ) -> Routine {
+        let graph = &mut self.translator.graph;
+        let of_entropy = |(flux, omega): (&Value, &[Value])| {
+            let mut terms = vec![*flux, graph.mirror(*flux)];
+            for (row, left) in omega.iter().enumerate() {
+                let right = graph.mirror(*left);
+                terms.extend([graph.mul(*left, minus[row]), -graph.mul(right, plus[row])]);
+            }
+            let sum = graph.sum(terms);
+            graph.mul(Value::HALF, sum)
+        };
+        let entropies = point
+            .entropy_flux
+            .iter()
+            .zip(point.omega.chunks(minus.len()));
+        let values: Vec<Value> = entropies.map(of_entropy).collect();
+        let left = self.inversion.entries.clone();
+        let right = self.mirrored(&left);
+        let inputs = vec![
+            ("u_left", left),
+            ("u_right", right),
+            ("normal", self.normal.clone()),
+        ];
+        let guards = [guards, &self.mirrored(guards)].concat();
+        let plan = self.plan_of_states(NUMERICAL_ENTROPY_FLUX, inputs, &values, &guards);
+        self.schedule(plan)
+    }
+
+    fn mirrored(&mut self, values: &[Value]) -> Vec<Value> {
+        values
+            .iter()
+            .map(|value| self.translator.graph.mirror(*value))
+            .collect()
+    }
+
+    fn schedule(&mut self, plan: Plan) -> Routine {
+        plan.schedule(&mut self.translator.graph, &mut self.labels)
+    }
+}
+
+/// A routine with one array as its result.
+fn plan(heading: Heading, inputs: Vec<(&'static str, Vec<Value>)>, values: Vec<Value>) -> Plan {
+    Plan {
+        name: heading.0,
+        summary: heading.1,
+        inputs,
+        guards: Vec::new(),
+        outputs: vec![("out", Shape::Vector, values)],
+        fuses: false,
+    }
+}

@@ -1,0 +1,232 @@
+//! A routine as a Rust method.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::identifiers::{identifier, local};
+use crate::{Op, Output, Routine, Shape, Step, Term};
+
+/// How tightly an expression binds.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Sum,
+    Product,
+    Sign,
+    Atom,
+}
+
+pub(super) struct Method<'a> {
+    pub routine: &'a Routine,
+    /// The fields that hold the parameters.
+    pub fields: &'a [String],
+}
+
+impl Method<'_> {
+    /// The method, with its one result.
+    pub fn function(&self, is_public: bool) -> TokenStream {
+        let output = &self.routine.outputs[0];
+        let mut result = self.output(output);
+        let guards = self
+            .routine
+            .guards
+            .iter()
+            .map(|term| self.at_least(term, Binding::Sum));
+        let guards: Vec<TokenStream> = guards.collect();
+        if !guards.is_empty() {
+            let len = Literal::usize_unsuffixed(output.values.len());
+            let tests = guards
+                .iter()
+                .map(|guard| quote!(#guard >= T::from_f64(T::LEAST_POSITIVE)));
+            result = quote!(if #(#tests)&&* { #result } else { [T::from_f64(f64::NAN); #len] });
+        }
+        let visibility = is_public.then(|| quote!(pub));
+        self.assemble(
+            quote!(#visibility fn),
+            quote!(),
+            output_type(output),
+            result,
+        )
+    }
+
+    /// The per-pair stage, which takes a mode and returns its results as an array.
+    pub fn pair_stage(&self) -> TokenStream {
+        let outputs = &self.routine.outputs;
+        let (kind, count) = (
+            output_type(&outputs[0]),
+            Literal::usize_unsuffixed(outputs.len()),
+        );
+        let mut results = outputs.iter().map(|output| self.output(output));
+        let result = if outputs
+            .iter()
+            .all(|output| output.values == outputs[0].values)
+        {
+            let only = results.next();
+            quote!([#only; #count])
+        } else {
+            quote!([#(#results),*])
+        };
+        let mode = if super::needs_mode(self.routine) {
+            quote!(mode)
+        } else {
+            quote!(_)
+        };
+        self.assemble(
+            quote!(fn),
+            quote!(#mode: Mode,),
+            quote!([#kind; #count]),
+            result,
+        )
+    }
+
+    fn assemble(
+        &self,
+        keywords: TokenStream,
+        mode: TokenStream,
+        kind: TokenStream,
+        result: TokenStream,
+    ) -> TokenStream {
+        let routine = self.routine;
+        let inputs = routine.inputs.iter().enumerate().map(|(index, input)| {
+            let name = format_ident!(
+                "{}{}",
+                if routine.reads(index) { "" } else { "_" },
+                input.name
+            );
+            let len = Literal::usize_unsuffixed(input.len);
+            quote!(#name: &[T; #len])
+        });
+        let steps = routine.steps.iter().map(|step| self.step(step));
+        let (name, summary) = (identifier(routine.name), format!(" {}", routine.summary));
+        quote! {
+            #[doc = #summary]
+            #[inline(always)]
+            #keywords #name(&self, #mode #(#inputs),*) -> #kind {
+                #(#steps)*
+                #result
+            }
+        }
+    }
+
+    fn step(&self, step: &Step) -> TokenStream {
+        let names = step.names().into_iter().map(local);
+        let terms = step.terms().iter().map(|term| self.term(term).0);
+        match step {
+            Step::Let { .. } => quote!(let #(#names)* = #(#terms)*;),
+            Step::LogMean { .. } => quote!(let (#(#names),*) = mode.log_mean(#(#terms),*);),
+        }
+    }
+
+    fn output(&self, output: &Output) -> TokenStream {
+        let array = |values: &[Term]| {
+            let entries = values.iter().map(|term| self.term(term).0);
+            if values.len() > 1 && values.iter().all(|value| *value == values[0]) {
+                let (only, len) = (
+                    self.term(&values[0]).0,
+                    Literal::usize_unsuffixed(values.len()),
+                );
+                return quote!([#only; #len]);
+            }
+            quote!([#(#entries),*])
+        };
+        match output.shape {
+            Shape::Scalar => self.term(&output.values[0]).0,
+            Shape::Vector => array(&output.values),
+            Shape::Rows(len) => {
+                let rows = output.values.chunks(len).map(array);
+                quote!([#(#rows),*])
+            }
+        }
+    }
+
+    /// A term, in parentheses if it binds less tightly than `needed`.
+    fn at_least(&self, term: &Term, needed: Binding) -> TokenStream {
+        let (tokens, binding) = self.term(term);
+        if binding < needed {
+            quote!((#tokens))
+        } else {
+            tokens
+        }
+    }
+
+    fn term(&self, term: &Term) -> (TokenStream, Binding) {
+        let atom = match term {
+            Term::Number(number) => constant(number.to_f64()),
+            Term::Pi => quote!(T::from_f64(::core::f64::consts::PI)),
+            Term::Parameter(index) => {
+                let field = identifier(&self.fields[*index]);
+                quote!(self.#field)
+            }
+            Term::Input { array, index } => {
+                let array = identifier(self.routine.inputs[*array].name);
+                let index = Literal::usize_unsuffixed(*index);
+                quote!(#array[#index])
+            }
+            Term::Local(name) => {
+                let name = local(name);
+                quote!(#name)
+            }
+            Term::Apply(op, operands) => return self.apply(*op, operands),
+        };
+        (atom, Binding::Atom)
+    }
+
+    fn apply(&self, op: Op, operands: &[Term]) -> (TokenStream, Binding) {
+        let infix = |operator: TokenStream, own, right| {
+            let (a, b) = (
+                self.at_least(&operands[0], own),
+                self.at_least(&operands[1], right),
+            );
+            (quote!(#a #operator #b), own)
+        };
+        let method = |name: &str| {
+            let (name, receiver) = (identifier(name), self.at_least(&operands[0], Binding::Atom));
+            let rest = operands[1..].iter().map(|term| self.term(term).0);
+            (quote!(#receiver.#name(#(#rest),*)), Binding::Atom)
+        };
+        match op {
+            Op::Neg => {
+                let operand = self.at_least(&operands[0], Binding::Atom);
+                (quote!(-#operand), Binding::Sign)
+            }
+            Op::Add => infix(quote!(+), Binding::Sum, Binding::Product),
+            Op::Sub => infix(quote!(-), Binding::Sum, Binding::Product),
+            Op::Mul => infix(quote!(*), Binding::Product, Binding::Sign),
+            Op::Div => infix(quote!(/), Binding::Product, Binding::Sign),
+            Op::MulAdd => {
+                let operands = operands.iter().map(|term| self.term(term).0);
+                (quote!(mode.fma(#(#operands),*)), Binding::Atom)
+            }
+            Op::Sqrt => method("sqrt"),
+            Op::Log => method("ln"),
+            Op::Exp => method("exp"),
+            Op::Pow => method("powf"),
+            Op::Abs => method("abs"),
+            Op::Sign => method("sign"),
+            Op::Min => method("lesser"),
+            Op::Max => method("greater"),
+            Op::Select => method("if_positive"),
+        }
+    }
+}
+
+/// A finite number as a `T`.
+pub(super) fn constant(value: f64) -> TokenStream {
+    let size: TokenStream = format!("{:?}", value.abs())
+        .parse()
+        .expect("a decimal is a literal");
+    let sign = (value < 0.0).then(|| quote!(-));
+    quote!(T::from_f64(#sign #size))
+}
+
+fn output_type(output: &Output) -> TokenStream {
+    let count = |count| Literal::usize_unsuffixed(count);
+    let len = count(output.values.len());
+    match output.shape {
+        Shape::Scalar => quote!(T),
+        Shape::Vector => quote!([T; #len]),
+        Shape::Rows(width) => {
+            let (width, rows) = (count(width), count(output.values.len() / width));
+            quote!([[T; #width]; #rows])
+        }
+    }
+}

@@ -1,0 +1,98 @@
+/// A scalar that the kernels compute with: `f32`, `f64`, or your own, such as a dual number.
+///
+/// Comparisons look at the value alone.
+#[allow(dead_code)]
+pub trait Real:
+    Copy
+    + PartialOrd
+    + ::core::ops::Add<Output = Self>
+    + ::core::ops::Sub<Output = Self>
+    + ::core::ops::Mul<Output = Self>
+    + ::core::ops::Div<Output = Self>
+    + ::core::ops::Neg<Output = Self>
+{
+    /// The least value that counts as positive in an admissible state.
+    const LEAST_POSITIVE: f64 = f64::MIN_POSITIVE;
+    /// A constant, which may be NaN.
+    fn from_f64(value: f64) -> Self;
+    /// The square root.
+    fn sqrt(self) -> Self;
+    /// The natural logarithm.
+    fn ln(self) -> Self;
+    /// The exponential.
+    fn exp(self) -> Self;
+    /// A power.
+    fn powf(self, exponent: Self) -> Self;
+    /// The absolute value.
+    #[inline(always)]
+    fn abs(self) -> Self {
+        if self < Self::from_f64(0.0) { -self } else { self }
+    }
+    /// `self * factor + addend`; called only where the processor can fuse the two.
+    #[inline(always)]
+    fn mul_add(self, factor: Self, addend: Self) -> Self {
+        self * factor + addend
+    }
+    /// For `0 < self <= high`: an m within a factor 1.5 of `high`, and ln(m / `self`).
+    ///
+    /// The logarithm is 0 if `self` is that close already, and otherwise at least ln 1.5.
+    #[inline(always)]
+    fn approach(self, high: Self) -> (Self, Self) {
+        if high < Self::from_f64(1.5) * self {
+            (self, Self::from_f64(0.0))
+        } else {
+            (high, (high / self).ln())
+        }
+    }
+}
+
+macro_rules! impl_real {
+    ($float:ident, $bits:ident) => {
+        impl Real for $float {
+            const LEAST_POSITIVE: f64 = $float::MIN_POSITIVE as f64;
+            #[inline(always)]
+            fn from_f64(value: f64) -> Self {
+                value as Self
+            }
+            impl_real!(sqrt() ln() exp() abs() powf(exponent) mul_add(factor, addend));
+            /// m is 2^k times `self`, with k from the difference of the bit patterns.
+            #[inline(always)]
+            fn approach(self, high: Self) -> (Self, Self) {
+                const SHIFT: u32 = $float::MANTISSA_DIGITS - 1;
+                const UNIT: $bits = 1 << SHIFT;
+                let low = self.to_bits();
+                let k = high.to_bits().wrapping_sub(low).wrapping_add(UNIT / 2) >> SHIFT;
+                // AVX2 cannot convert 64-bit integers, but it can write k into a mantissa.
+                let doublings = Self::from_bits((UNIT as Self).to_bits() | k) - UNIT as Self;
+                let scaled = Self::from_bits(low.wrapping_add(k << SHIFT));
+                (scaled, doublings * ::core::$float::consts::LN_2)
+            }
+        }
+    };
+    ($($name:ident($($argument:ident),*))*) => {$(
+        #[inline(always)]
+        fn $name(self $(, $argument: Self)*) -> Self {
+            Self::$name(self $(, $argument)*)
+        }
+    )*};
+}
+impl_real!(f32, u32);
+impl_real!(f64, u64);
+
+/// How one pair is computed. It is a constant wherever it is inlined.
+#[derive(Clone, Copy)]
+#[allow(dead_code)]
+struct Mode {
+    /// Whether the processor fuses a multiplication with an addition.
+    fused: bool,
+    /// Whether the pair is one lane of a vector, where a branch saves nothing.
+    lane: bool,
+}
+
+#[allow(dead_code)]
+impl Mode {
+    const SINGLE: Self = Self {
+        fused: cfg!(any(target_feature = "fma", target_arch = "aarch64")),
+        lane: false,
+    };
+}

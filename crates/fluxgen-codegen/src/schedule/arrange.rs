@@ -1,0 +1,210 @@
+//! Fixes the order of operations: sums and products become chains of two operands.
+//!
+//! Operands that swap with the states are combined with each other first, and never fused. The
+//! mirror image of a node is arranged as the mirror image of its arrangement. Together these
+//! rules carry the symmetry of a formula over to its bits.
+
+use rustc_hash::FxHashMap;
+
+use crate::Op;
+use crate::graph::{Call, Factor, Graph, Id, Node, Uses, Value};
+
+pub(super) struct Arranger<'a> {
+    graph: &'a mut Graph,
+    /// Whether a node is an input or a constant, and so stays as it is.
+    is_given: &'a dyn Fn(&Graph, Id) -> bool,
+    fuses: bool,
+    uses: Uses,
+    /// How many products divide by each node.
+    divisions: Uses,
+    done: FxHashMap<Id, Value>,
+}
+
+impl<'a> Arranger<'a> {
+    pub fn new(
+        graph: &'a mut Graph,
+        roots: &[Value],
+        is_given: &'a dyn Fn(&Graph, Id) -> bool,
+        fuses: bool,
+    ) -> Self {
+        let uses = graph.uses(roots, |id| !is_given(graph, id));
+        let mut divisions = Uses::default();
+        for id in uses.keys().filter(|id| !is_given(graph, **id)) {
+            if let Node::Product(factors) = graph.node(*id) {
+                for (divisor, _) in factors.iter().filter(|factor| factor.1 < 0) {
+                    *divisions.entry(*divisor).or_default() += 1;
+                }
+            }
+        }
+        Self {
+            graph,
+            is_given,
+            fuses,
+            uses,
+            divisions,
+            done: FxHashMap::default(),
+        }
+    }
+
+    /// Each node arranged so far with its arrangement, in the order of the former.
+    pub fn finish(self) -> Vec<(Id, Value)> {
+        let mut done: Vec<(Id, Value)> = self.done.into_iter().collect();
+        done.sort_unstable();
+        done
+    }
+
+    pub fn arrange(&mut self, value: Value) -> Value {
+        let id = value.id;
+        if (self.is_given)(self.graph, id) {
+            return value;
+        }
+        if let Some(known) = self.done.get(&id) {
+            return known.negated_if(value.negated);
+        }
+        let arranged = match self.graph.node(id).clone() {
+            Node::Number(_) | Node::Leaf(_) => Value::of(id),
+            Node::Sum(terms) => self.sum(terms),
+            Node::Product(factors) => self.product(factors),
+            Node::Call(Call::LogMean, _) => {
+                let [numerator, denominator] = self.log_mean_parts(id);
+                self.graph.product([(numerator, 1), (denominator, -1)])
+            }
+            Node::Call(call, arguments) => {
+                let arguments = arguments.into_iter().map(|a| self.arrange(a)).collect();
+                self.graph.call(call, arguments)
+            }
+        };
+        let (twin, image) = (
+            self.graph.mirror(Value::of(id)),
+            self.graph.mirror(arranged),
+        );
+        self.done.insert(twin.id, image.negated_if(twin.negated));
+        self.done.insert(id, arranged);
+        arranged.negated_if(value.negated)
+    }
+
+    fn log_mean_parts(&mut self, id: Id) -> [Value; 2] {
+        let Node::Call(_, arguments) = self.graph.node(id).clone() else {
+            unreachable!("a logarithmic mean is a call");
+        };
+        let arguments: Vec<Value> = arguments.into_iter().map(|a| self.arrange(a)).collect();
+        [Call::LogNumerator, Call::LogDenominator].map(|p| self.graph.call(p, arguments.clone()))
+    }
+
+    /// Splits operands into pairs of mirror images, and the rest.
+    fn pair_up<T: Copy>(&mut self, mut all: Vec<T>, id: fn(T) -> Id) -> (Vec<[T; 2]>, Vec<T>) {
+        let (mut pairs, mut singles) = (Vec::new(), Vec::new());
+        all.reverse();
+        while let Some(first) = all.pop() {
+            let twin = self.graph.mirror(Value::of(id(first))).id;
+            match all.iter().position(|other| id(*other) == twin) {
+                Some(place) => pairs.push([first, all.remove(place)]),
+                None => singles.push(first),
+            }
+        }
+        (pairs, singles)
+    }
+
+    fn sum(&mut self, terms: Vec<Value>) -> Value {
+        let (pairs, singles) = self.pair_up(terms, |term| term.id);
+        let mut plain = Vec::new();
+        for pair in pairs {
+            let pair = pair.map(|term| self.arrange(term));
+            plain.push(self.graph.sum(pair));
+        }
+        let mut fusable = Vec::new();
+        for term in singles {
+            let arranged = self.arrange(term);
+            match self.fusable_factors(term.id, arranged) {
+                Some(factors) => fusable.push(factors),
+                None => plain.push(arranged),
+            }
+        }
+        let mut total = plain.into_iter().reduce(|a, b| self.graph.add(a, b));
+        for [a, b] in fusable {
+            total = Some(match total {
+                Some(total) => self.graph.apply(Op::MulAdd, [a, b, total]),
+                None => self.graph.mul(a, b),
+            });
+        }
+        total.unwrap_or(Value::ZERO)
+    }
+
+    /// The two factors of a term whose product nothing else needs.
+    fn fusable_factors(&self, term: Id, arranged: Value) -> Option<[Value; 2]> {
+        let is_private = self.uses.get(&term) == Some(&1) && self.graph.name(term).is_none();
+        if !self.fuses || !is_private || (self.is_given)(self.graph, term) {
+            return None;
+        }
+        let Node::Product(factors) = self.graph.node(arranged.id) else {
+            return None;
+        };
+        let (a, b) = match factors[..] {
+            [(a, 1), (b, 1)] => (a, b),
+            [(a, 2)] => (a, a),
+            _ => return None,
+        };
+        Some([Value::of(a).negated_if(arranged.negated), Value::of(b)])
+    }
+
+    fn product(&mut self, factors: Vec<Factor>) -> Value {
+        let (pairs, mut singles) = self.pair_up(factors, |factor| factor.0);
+        singles.sort_by_key(|factor| !self.graph.is_constant(factor.0));
+        let (divisors, others): (Vec<_>, Vec<_>) =
+            singles.into_iter().partition(|f| self.divides_directly(*f));
+        let mut parts: Vec<Value> = others.into_iter().map(|f| self.power(f)).collect();
+        for pair in pairs {
+            let [a, b] = pair.map(|factor| self.power(factor));
+            parts.push(self.graph.mul(a, b));
+        }
+        // Dividing before the last factor keeps a product of two small or two large numbers in range.
+        let varying = parts
+            .iter()
+            .filter(|part| !self.graph.is_constant(part.id))
+            .count();
+        let last = parts.pop_if(|_| varying > 1 && !divisors.is_empty());
+        let mut total = parts
+            .into_iter()
+            .fold(Value::ONE, |a, b| self.graph.mul(a, b));
+        for (id, _) in divisors {
+            let divisor = self.arrange(Value::of(id));
+            total = self.graph.product([(total, 1), (divisor, -1)]);
+        }
+        last.map_or(total, |last| self.graph.mul(total, last))
+    }
+
+    /// Whether a factor is a divisor whose reciprocal is of no use elsewhere.
+    fn divides_directly(&self, (id, power): Factor) -> bool {
+        power == -1 && self.divisions.get(&id) == Some(&1) && !self.is_log_mean(id)
+    }
+
+    fn is_log_mean(&self, id: Id) -> bool {
+        matches!(self.graph.node(id), Node::Call(Call::LogMean, _))
+    }
+
+    fn power(&mut self, (id, power): Factor) -> Value {
+        let base = if power > 0 {
+            self.arrange(Value::of(id))
+        } else if self.is_log_mean(id) {
+            let [numerator, denominator] = self.log_mean_parts(id);
+            self.graph.product([(denominator, 1), (numerator, -1)])
+        } else {
+            let divisor = self.arrange(Value::of(id));
+            self.graph.product([(divisor, -1)])
+        };
+        self.by_squaring(base, power.unsigned_abs())
+    }
+
+    fn by_squaring(&mut self, base: Value, power: u32) -> Value {
+        if power == 1 {
+            return base;
+        }
+        let root = self.by_squaring(base, power / 2);
+        let square = self.graph.mul(root, root);
+        if power % 2 == 1 {
+            self.graph.mul(square, base)
+        } else {
+            square
+        }
+    }
+}
