@@ -1,1 +1,96 @@
 //! The kernels of the specs in `derive-specs/`, as `fluxgen derive` writes them.
+
+/// The kernels of `derive-specs/advection.toml`.
+pub mod advection {
+    include!("advection.rs");
+}
+
+/// The kernels of `derive-specs/burgers.toml`.
+pub mod burgers {
+    include!("burgers.rs");
+}
+
+/// The kernels of `derive-specs/coupled_burgers.toml`.
+pub mod coupled_burgers {
+    include!("coupled_burgers.rs");
+}
+
+/// The kernels of `derive-specs/euler.toml`.
+pub mod euler {
+    include!("euler.rs");
+}
+
+/// The kernels of `derive-specs/euler_gravity.toml`.
+pub mod euler_gravity {
+    include!("euler_gravity.rs");
+}
+
+/// The kernels of `derive-specs/euler_internal_energy.toml`.
+pub mod euler_internal_energy {
+    include!("euler_internal_energy.rs");
+}
+
+/// The kernels of `derive-specs/euler_ismail_roe.toml`.
+pub mod euler_ismail_roe {
+    include!("euler_ismail_roe.rs");
+}
+
+/// The kernels of `derive-specs/euler_potential_temperature.toml`.
+pub mod euler_potential_temperature {
+    include!("euler_potential_temperature.rs");
+}
+
+/// The kernels of `derive-specs/euler_potential_temperature_gravity.toml`.
+pub mod euler_potential_temperature_gravity {
+    include!("euler_potential_temperature_gravity.rs");
+}
+
+/// The kernels of `derive-specs/glm_mhd.toml`.
+pub mod glm_mhd {
+    include!("glm_mhd.rs");
+}
+
+/// The kernels of `derive-specs/monomial_ec1.toml`.
+pub mod monomial_ec1 {
+    include!("monomial_ec1.rs");
+}
+
+/// The kernels of `derive-specs/monomial_ec2.toml`.
+pub mod monomial_ec2 {
+    include!("monomial_ec2.rs");
+}
+
+/// The kernels of `derive-specs/multicomponent_euler.toml`.
+pub mod multicomponent_euler {
+    include!("multicomponent_euler.rs");
+}
+
+/// The kernels of `derive-specs/polytropic_euler.toml`.
+pub mod polytropic_euler {
+    include!("polytropic_euler.rs");
+}
+
+/// The kernels of `derive-specs/quasi_1d_euler.toml`.
+pub mod quasi_1d_euler {
+    include!("quasi_1d_euler.rs");
+}
+
+/// The kernels of `derive-specs/sainte_marie.toml`.
+pub mod sainte_marie {
+    include!("sainte_marie.rs");
+}
+
+/// The kernels of `derive-specs/shallow_water.toml`.
+pub mod shallow_water {
+    include!("shallow_water.rs");
+}
+
+/// The kernels of `derive-specs/ten_moment.toml`.
+pub mod ten_moment {
+    include!("ten_moment.rs");
+}
+
+/// The kernels of `derive-specs/two_layer_shallow_water.toml`.
+pub mod two_layer_shallow_water {
+    include!("two_layer_shallow_water.rs");
+}
