@@ -1,0 +1,140 @@
+//! Compiles the emitted Rust of proved schemes, and loads it as kernels for the solver.
+
+mod compile;
+mod shim;
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use fluxgen_prove::Proved;
+use fluxgen_solver::{Columns, ColumnsMut, Kernel, Operation, Shape};
+use libloading::Library;
+
+use compile::Toolchain;
+use shim::{ApplyEntry, ShapeEntry};
+
+/// Why a kernel could not be compiled, loaded or adjusted.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages describe the variants")]
+pub enum LoadError {
+    #[error(
+        "cannot run the Rust compiler `{rustc}`: {cause}\nkernels are compiled before they run: \
+         install Rust from https://rustup.rs, or set RUSTC to the compiler's path"
+    )]
+    NoCompiler { rustc: String, cause: io::Error },
+    #[error(
+        "rustc could not compile the kernels; it must be version {oldest} or later, with a linker\n{0}",
+        oldest = env!("CARGO_PKG_RUST_VERSION")
+    )]
+    Compile(String),
+    #[error("cannot build or load the kernels in {}: {cause}", path.display())]
+    Io { path: PathBuf, cause: io::Error },
+    #[error("the compiled kernels lack an entry point: {0}")]
+    Entry(String),
+    #[error("the scheme has no parameter `{0}`")]
+    UnknownParameter(String),
+}
+
+/// A scheme's emitted code, running from a shared library.
+#[derive(Clone, Debug)]
+pub struct LoadedKernel {
+    shape: Shape,
+    parameters: Vec<(String, f64)>,
+    /// The parameters' values, as the entry point reads them.
+    values: Vec<f64>,
+    entry: ApplyEntry,
+    _library: Arc<Library>,
+}
+
+/// The kernels of schemes of one spec, in their order.
+///
+/// They are compiled by `rustc`, or by what the environment variable `RUSTC` names, and kept in the
+/// user's cache folder, or in `FLUXGEN_CACHE`.
+pub fn load_kernels(schemes: &[&Proved]) -> Result<Vec<LoadedKernel>, LoadError> {
+    Compiled::new(schemes, false)?.kernels("apply")
+}
+
+/// Each kernel, with a twin that has nothing but [`Operation::Fluctuations`], computed in `f32`.
+#[expect(dead_code, reason = "for the check")]
+pub(crate) fn load_with_single_precision(
+    schemes: &[&Proved],
+) -> Result<Vec<(LoadedKernel, LoadedKernel)>, LoadError> {
+    let compiled = Compiled::new(schemes, true)?;
+    let doubles = compiled.kernels("apply")?.into_iter();
+    Ok(doubles.zip(compiled.kernels("single")?).collect())
+}
+
+struct Compiled {
+    lowered: Vec<fluxgen_codegen::Kernel>,
+    library: Arc<Library>,
+}
+
+impl Compiled {
+    fn new(schemes: &[&Proved], single: bool) -> Result<Self, LoadError> {
+        let lowered: Vec<_> = schemes
+            .iter()
+            .map(|s| fluxgen_codegen::Kernel::lower(s))
+            .collect();
+        let library = Toolchain::from_environment().load(&shim::source(&lowered, single))?;
+        let library = Arc::new(library);
+        Ok(Self { lowered, library })
+    }
+
+    fn kernels(&self, entry: &str) -> Result<Vec<LoadedKernel>, LoadError> {
+        let load = |(index, lowered): (usize, &fluxgen_codegen::Kernel)| {
+            let parameters = lowered.parameters.iter();
+            let parameters: Vec<_> = parameters
+                .map(|p| (p.name.clone(), p.default.to_f64()))
+                .collect();
+            // SAFETY: the shim defines these symbols with these types, and the kernel keeps the
+            // library loaded.
+            let (shape, entry) = unsafe {
+                let shape = self
+                    .library
+                    .get::<ShapeEntry>(format!("shape_{index}").as_bytes())?;
+                let entry = self
+                    .library
+                    .get::<ApplyEntry>(format!("{entry}_{index}").as_bytes())?;
+                (shape(), *entry)
+            };
+            Ok(LoadedKernel {
+                shape,
+                values: parameters.iter().map(|&(_, value)| value).collect(),
+                parameters,
+                entry,
+                _library: self.library.clone(),
+            })
+        };
+        let kernels: Result<_, libloading::Error> =
+            self.lowered.iter().enumerate().map(load).collect();
+        kernels.map_err(|cause| LoadError::Entry(cause.to_string()))
+    }
+}
+
+impl LoadedKernel {
+    /// The spec's parameters and then each open `alpha_TERM`, with their present values.
+    pub fn parameters(&self) -> &[(String, f64)] {
+        &self.parameters
+    }
+
+    /// Changes one of [`LoadedKernel::parameters`].
+    pub fn set_parameter(&mut self, name: &str, value: f64) -> Result<(), LoadError> {
+        let index = self.parameters.iter().position(|(known, _)| known == name);
+        let index = index.ok_or_else(|| LoadError::UnknownParameter(name.to_owned()))?;
+        (self.parameters[index].1, self.values[index]) = (value, value);
+        Ok(())
+    }
+}
+
+impl Kernel for LoadedKernel {
+    fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    fn apply(&self, operation: Operation, l: Columns, r: Columns, n: Columns, out: ColumnsMut) {
+        // SAFETY: `values` has one entry for each parameter, and the library checks all other sizes.
+        unsafe { (self.entry)(self.values.as_ptr(), operation, l, r, n, out) }
+    }
+}
