@@ -1,58 +1,168 @@
 //! Proves or refutes two-point schemes exactly.
+//!
+//! [`prove`] reads a scheme's printed formulas and knows nothing of how they were derived. Each
+//! property becomes a residual. It is proved if its normal form is zero with all parameters
+//! symbolic, and false if two concrete states give it a value that rounding cannot explain.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use fluxgen_prove::{Property, prove};
+//! use fluxgen_spec::{Formulas, Source, Spec, parse};
+//!
+//! let burgers = r#"
+//!     variables.u = "real"
+//!     state.u = "u"
+//!     flux.u = "u^2/2"
+//!     entropy.energy = { U = "u^2/2", F = "u^3/3" }
+//! "#;
+//! let system = Arc::new(Spec::read(&Source::new("burgers", burgers), &[])?.system(1)?);
+//! let analysis = Arc::new(fluxgen_point::Analysis::of(&system)?);
+//! let scheme = |flux| {
+//!     let unknowns = vec![("f.u".to_owned(), parse(flux)?)];
+//!     system.resolve(&system.requests[0], Formulas { unknowns, ..Formulas::default() })
+//! };
+//!
+//! let proved = prove(&system, &analysis, scheme("(2*mean(u)^2 + mean(u^2))/6")?)?;
+//! assert!(proved.holds(Property::Conserves(0)));
+//! let refuted = prove(&system, &analysis, scheme("mean(u^2)/2")?);
+//! assert!(refuted.is_err_and(|refutation| refutation.is_false()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod claims;
+mod domain;
+mod exact;
+mod needs;
+mod prover;
+mod refusal;
+mod sample;
+mod transform;
 mod verdict;
 
 use std::sync::Arc;
 
-use fluxgen_point::{Analysis, Ring};
-use fluxgen_spec::{Expr, Function, Scheme, System};
+use fluxgen_algebra::within_budget;
+use fluxgen_point::Analysis;
+use fluxgen_spec::{Scheme, System};
 
+use prover::{OPTIONAL_BUDGET, Outcome, Prover, REQUIRED_BUDGET};
+use refusal::refuse;
+pub use sample::equilibrium_states;
 pub use verdict::{Assumption, Finding, Property, Proved, Refutation, Verdict, Witness};
 
-/// Establishes the entropy equalities that the scheme's request asks for.
+/// Establishes all that the scheme's request asks for, and reports on what it does not.
+///
+/// Consistency, symmetry, the dependence on the normal and each conserved entropy must reduce to
+/// zero. An inequality or an equilibrium may pass as [`Verdict::Sampled`].
 pub fn prove(
     system: &Arc<System>,
     analysis: &Arc<Analysis>,
     scheme: Scheme,
 ) -> Result<Proved, Refutation> {
-    let sides = scheme.fluctuations(system);
-    let mut findings = Vec::new();
-    for &index in &scheme.request.conserve {
-        let omega = &analysis.entropies[index].omega;
-        let dot = |side, d: &[Expr]| -> Expr {
-            omega
-                .iter()
-                .zip(d)
-                .map(|(w, d)| w.clone().apply(side) * d.clone())
-                .sum()
+    let undecided = |budget_spent| {
+        let outcome = Outcome::Open {
+            held_on_samples: false,
+            budget_spent,
         };
-        let jump = system.entropies[index].flux.clone().apply(Function::Jump);
-        let residual = dot(Function::Left, &sides.minus) + dot(Function::Right, &sides.plus) - jump;
-        let property = Property::Conserves(index);
-        let statement = property.describe(system);
-        let vanishes = |mut ring: Ring| ring.convert(&residual).is_ok_and(|r| ring.is_zero(&r));
-        if !Ring::new(system).is_ok_and(vanishes) {
-            let message = format!("not proved: {statement}");
-            let span = scheme.request.span.clone();
-            return Err(Refutation {
-                property,
-                message,
-                help: String::new(),
-                span,
-                witness: None,
-            });
+        refuse(system, &scheme.request, Property::Defined, outcome)
+    };
+    let mut prover = Prover::new(system, analysis, &scheme).ok_or_else(|| undecided(false))?;
+    let domain =
+        within_budget(REQUIRED_BUDGET, || prover.check_domain()).map_err(|_| undecided(true))?;
+    domain.map_err(|singularity| Refutation {
+        property: Property::Defined,
+        message: format!(
+            "the scheme `{}` has no value on some states: {}",
+            scheme.request.name, singularity.message
+        ),
+        help: singularity.help.to_owned(),
+        span: scheme.request.span.clone(),
+        witness: singularity.witness,
+    })?;
+    let findings = prover.findings()?;
+    let mut assumptions = prover.algebra.parameter_assumptions();
+    for assumption in prover.assumptions {
+        if !assumptions.contains(&assumption) {
+            assumptions.push(assumption);
         }
-        findings.push(Finding {
-            property,
-            statement,
-            verdict: Verdict::Proved,
-        });
     }
+    assumptions.sort_by_key(|assumption| assumption.on_states);
     Ok(Proved {
         system: system.clone(),
         analysis: analysis.clone(),
         scheme,
         findings,
-        assumptions: Vec::new(),
+        assumptions,
     })
+}
+
+impl Prover<'_> {
+    fn findings(&mut self) -> Result<Vec<Finding>, Refutation> {
+        let (system, request) = (self.system, &self.scheme.request);
+        let is_symmetric = request.dissipate.is_empty();
+        let mut findings = vec![self.require(Property::Consistent)?];
+        if is_symmetric {
+            findings.push(self.require(Property::Symmetric)?);
+        }
+        if system.directed {
+            let linear = is_symmetric
+                .then(|| self.require(Property::Linear).ok())
+                .flatten();
+            findings.push(linear.map_or_else(|| self.require(Property::Oriented), Ok)?);
+        }
+        let conserved = request.conserve.iter().copied().map(Property::Conserves);
+        for property in conserved.chain(request.dissipate.iter().copied().map(Property::Dissipates))
+        {
+            findings.push(self.require(property)?);
+        }
+        for index in 0..system.equilibria.len() {
+            let property = Property::Preserves(index);
+            findings.push(if request.preserve.contains(&index) {
+                self.require(property)?
+            } else {
+                self.report(property)
+            });
+        }
+        let has_source = system.rows.iter().any(|row| !row.source.is_zero());
+        for index in (0..system.entropies.len()).filter(|_| has_source) {
+            let conserves = self.report(Property::SourceConserves(index));
+            let is_broken = matches!(conserves.verdict, Verdict::Broken(_));
+            findings.push(conserves);
+            findings.extend(is_broken.then(|| self.report(Property::SourceDissipates(index))));
+        }
+        Ok(findings)
+    }
+
+    fn require(&mut self, property: Property) -> Result<Finding, Refutation> {
+        let may_be_sampled = matches!(property, Property::Dissipates(_) | Property::Preserves(_));
+        match self.examine(property, REQUIRED_BUDGET) {
+            Outcome::Proved => Ok(self.finding(property, Verdict::Proved)),
+            Outcome::Open {
+                held_on_samples: true,
+                ..
+            } if may_be_sampled => Ok(self.finding(property, Verdict::Sampled)),
+            outcome => Err(refuse(self.system, &self.scheme.request, property, outcome)),
+        }
+    }
+
+    fn report(&mut self, property: Property) -> Finding {
+        let verdict = match self.examine(property, OPTIONAL_BUDGET) {
+            Outcome::Proved => Verdict::Proved,
+            Outcome::False(_, witness) => Verdict::Broken(witness),
+            Outcome::Open {
+                held_on_samples: true,
+                ..
+            } => Verdict::Sampled,
+            Outcome::Open { .. } => Verdict::Undecided,
+        };
+        self.finding(property, verdict)
+    }
+
+    fn finding(&self, property: Property, verdict: Verdict) -> Finding {
+        Finding {
+            property,
+            statement: property.describe(self.system),
+            verdict,
+        }
+    }
 }

@@ -1,0 +1,145 @@
+//! The words in which a scheme is refused.
+
+use fluxgen_spec::{Dissipation, Request, Span, System};
+
+use crate::prover::Outcome;
+use crate::{Property, Refutation};
+
+const ADD_NORMAL: &str =
+    "give each term one factor `normal`, or `norm(normal)` next to a wave speed";
+
+/// The refusal for a required property whose `outcome` is not good enough.
+pub(crate) fn refuse(
+    system: &System,
+    request: &Request,
+    property: Property,
+    outcome: Outcome,
+) -> Refutation {
+    let name = &request.name;
+    let mut span = request.span.clone();
+    let (message, help, witness) = match outcome {
+        Outcome::False(index, witness) => {
+            if matches!(
+                property,
+                Property::Consistent | Property::Symmetric | Property::Linear | Property::Oriented
+            ) {
+                span = flux_span(system, request, index % system.rows.len())
+                    .filter(|_| index < 2 * system.rows.len())
+                    .unwrap_or(span);
+            }
+            let (fault, help) = fault(system, request, property);
+            (format!("the scheme `{name}` {fault}"), help, Some(witness))
+        }
+        _ => {
+            let cause = match outcome {
+                Outcome::Open {
+                    budget_spent: true, ..
+                } => "the proof outgrew its budget",
+                Outcome::Open {
+                    held_on_samples: true,
+                    ..
+                } => "it holds on samples, but does not reduce to zero",
+                _ => "it neither reduces to zero nor fails on a sample",
+            };
+            let message = format!(
+                "the scheme `{name}` is undecided on \"{}\": {cause}",
+                property.describe(system)
+            );
+            (
+                message,
+                "write each logarithm, root and power in one way, or take its argument as a variable",
+                None,
+            )
+        }
+    };
+    Refutation {
+        property,
+        message,
+        help: help.to_owned(),
+        span,
+        witness,
+    }
+}
+
+/// Where the flux of a row is set, if that is the row's only formula.
+fn flux_span(system: &System, request: &Request, row: usize) -> Option<Span> {
+    let group = system
+        .row_groups
+        .iter()
+        .find(|group| group.scalars.contains(&row))?;
+    let names = [&group.name, &system.rows[row].name];
+    let is_of_row = |key: &str| {
+        key.rsplit_once('.')
+            .is_some_and(|(_, last)| names.iter().any(|name| *name == last))
+    };
+    let found: Vec<_> = request
+        .set
+        .iter()
+        .filter(|(key, _)| is_of_row(key))
+        .collect();
+    let [(_, formula)] = found[..] else {
+        return None;
+    };
+    Some(formula.span.clone())
+}
+
+fn fault(system: &System, request: &Request, property: Property) -> (String, &'static str) {
+    let dissipation = request.base.map(|(_, kind)| kind);
+    let entropy = |index: usize| &system.entropies[index].name;
+    match property {
+        Property::Consistent => (
+            "is not consistent".to_owned(),
+            "with both states equal, each formula must be the quantity that it stands for",
+        ),
+        Property::Symmetric => (
+            "is not symmetric".to_owned(),
+            "exchanging the states must change no formula; a scheme with dissipation names an entropy under `dissipate`",
+        ),
+        Property::Linear | Property::Oriented => (
+            "does not scale and turn with the normal".to_owned(),
+            ADD_NORMAL,
+        ),
+        Property::Conserves(index) => {
+            let help = match dissipation {
+                Some(_) => {
+                    "what the base conserves is still asked for; give `conserve = []` to drop it"
+                }
+                None => "correct the formulas under `set`, or leave some out to have them derived",
+            };
+            (format!("does not conserve `{}`", entropy(index)), help)
+        }
+        Property::Dissipates(index) => {
+            let help = match dissipation {
+                Some(Dissipation::Llf) => {
+                    "\"llf\" needs a convex entropy whose ω does not jump with a field; use `dissipation = \"entropy\"`"
+                }
+                Some(Dissipation::Entropy) => {
+                    "\"entropy\" acts on one entropy; name that under `dissipate`, and give `conserve = []`"
+                }
+                None => {
+                    "a term such as `- lambda*jump(w)/2` in each flux, with w its entry of ω and lambda ≥ 0, always dissipates"
+                }
+            };
+            (
+                format!("does not always dissipate `{}`", entropy(index)),
+                help,
+            )
+        }
+        Property::Preserves(index) => {
+            let help = match dissipation {
+                Some(Dissipation::Llf) => {
+                    "\"llf\" smooths every jump of the state; `dissipation = \"entropy\"` keeps states of uniform ω"
+                }
+                _ => "change the formulas under `set` or the `form`, or take it out of `preserve`",
+            };
+            (
+                format!("does not preserve `{}`", system.equilibria[index].name),
+                help,
+            )
+        }
+        Property::Defined | Property::SourceConserves(_) | Property::SourceDissipates(_) => (
+            format!("fails on \"{}\"", property.describe(system)),
+            "correct the formulas",
+        ),
+    }
+}

@@ -1,0 +1,117 @@
+//! The search for concrete states at which a property fails. It never looks at a normal form.
+
+mod ball;
+mod draw;
+mod project;
+mod tape;
+
+use fluxgen_spec::{Expr, Symbol};
+
+use crate::Witness;
+pub(crate) use ball::Ball;
+pub(crate) use draw::{Sample, Space};
+pub use project::equilibrium_states;
+pub(crate) use tape::Tape;
+
+/// The states that a claim is about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Locus {
+    Pairs,
+    /// Both sides are one state.
+    Equal,
+    Equilibrium(usize),
+}
+
+/// Something that should vanish, or not be negative.
+#[derive(Clone)]
+pub(crate) struct Residual {
+    /// What a witness calls it.
+    pub(crate) name: String,
+    pub(crate) value: Expr,
+}
+
+/// How the residuals are tried.
+#[derive(Clone, Copy)]
+pub(crate) struct Trial {
+    pub(crate) locus: Locus,
+    pub(crate) samples: usize,
+    /// Whether the later samples leave the parameters' defaults.
+    pub(crate) moves_parameters: bool,
+    pub(crate) is_fault: fn(Ball) -> bool,
+}
+
+/// What sampling showed.
+pub(crate) enum Evidence {
+    /// The residual with this index is off.
+    Against(usize, Box<Witness>),
+    /// Every residual had a value on most samples, and none was off.
+    For,
+    Lacking,
+}
+
+impl Space<'_> {
+    /// Looks for a sample at which a residual is off by more than rounding can explain.
+    pub(crate) fn try_out(&self, residuals: &[Residual], trial: Trial) -> Evidence {
+        let tape = Tape::new(residuals.iter().map(|residual| &residual.value));
+        let mut valued = 0;
+        for sample in self.samples(trial.locus, trial.samples, trial.moves_parameters) {
+            let values = tape.run(&sample);
+            if let Some(index) = values.iter().position(|value| (trial.is_fault)(*value)) {
+                let witness = self.witness(
+                    &sample,
+                    trial.locus,
+                    &residuals[index].name,
+                    values[index].value,
+                );
+                return Evidence::Against(index, witness);
+            }
+            valued += usize::from(values.iter().all(|value| value.is_finite()));
+        }
+        if 2 * valued >= trial.samples {
+            Evidence::For
+        } else {
+            Evidence::Lacking
+        }
+    }
+
+    pub(crate) fn witness(
+        &self,
+        sample: &Sample,
+        locus: Locus,
+        quantity: &str,
+        residual: f64,
+    ) -> Box<Witness> {
+        let system = self.system;
+        let named = |symbol: fn(usize) -> Symbol| {
+            move |(index, value): (usize, &f64)| (system.symbol_name(symbol(index)), *value)
+        };
+        let state = |values: &[f64]| {
+            values
+                .iter()
+                .enumerate()
+                .map(named(Symbol::Variable))
+                .collect()
+        };
+        let normal = sample.normal.iter().enumerate().filter(|_| system.directed);
+        let alphas = self
+            .open_alphas
+            .iter()
+            .map(|&term| (term, &sample.alphas[term]));
+        let parameters = sample.parameters.iter().enumerate();
+        let moved = parameters.filter(|(index, value)| **value != self.defaults[*index]);
+        let shared = (normal.map(named(Symbol::Normal)))
+            .chain(alphas.map(named(Symbol::OpenAlpha)))
+            .chain(moved.map(named(Symbol::Parameter)));
+        Box::new(Witness {
+            left: state(&sample.left),
+            right: if locus == Locus::Equal {
+                Vec::new()
+            } else {
+                state(&sample.right)
+            },
+            shared: shared.collect(),
+            quantity: quantity.to_owned(),
+            residual,
+        })
+    }
+}
