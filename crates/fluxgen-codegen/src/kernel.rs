@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use fluxgen_prove::Proved;
+use fluxgen_spec::Ast;
+
 use crate::{Number, Routine};
 
 /// The routines of a proved scheme, and what their documentation says.
@@ -45,6 +48,11 @@ pub struct Kernel {
     pub operations: Operations,
     /// The code.
     pub routines: Routines,
+    /// The title and the equations of each step of the derivation, for the LaTeX document.
+    /// Lowering leaves it empty.
+    pub derivation: Vec<(String, Vec<(Ast, Ast)>)>,
+    /// What was lowered.
+    pub(crate) proved: Proved,
 }
 
 /// A number that the user of a kernel may change.

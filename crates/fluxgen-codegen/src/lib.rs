@@ -4,11 +4,17 @@
 //! for a cheaper form, and splits the work into a per-node and a per-pair stage. The result is
 //! straight-line code, which a [`Target`] prints without any algebra of its own.
 
+mod c;
+mod fortran;
 mod graph;
+mod julia;
 mod kernel;
+mod latex;
 mod lower;
 mod names;
 mod optimise;
+mod printing;
+mod python;
 mod routine;
 mod rust;
 mod schedule;

@@ -48,6 +48,8 @@ impl Kernel {
             domain: domain(system),
             operations: routines.pair_sided_fluxes.operations(),
             routines,
+            derivation: Vec::new(),
+            proved: proved.clone(),
         }
     }
 }

@@ -1,0 +1,328 @@
+//! Prints a header that is valid as C99 and as C++17, in `double` and in `float`.
+
+use crate::printing::{self, Body, Dialect, Identifiers, Page, Signature, Style, prose};
+use crate::{Kernel, Number, Op, Routine, Shape, Step};
+
+const STYLE: Style = Style {
+    indent: "    ",
+    comment: "//",
+    continuation: "",
+};
+
+const USAGE: &str = "Each scheme has a struct of parameters, which NAME_default() fills in, and \
+    functions that take it first. Results go to the last arguments, which must not overlap the \
+    others. Names with _f32 are the same in float.\n\n\
+    For device code, define FLUXGEN_QUALIFIER as `static inline __host__ __device__` before the \
+    #include.";
+
+/// The keywords of C and C++, the macros of their usual headers, and the names that this file uses.
+const RESERVED: &str = "alignas alignof and and_eq asm auto bitand bitor bool break case catch \
+    char char16_t char32_t char8_t class co_await co_return co_yield compl concept const const_cast \
+    consteval constexpr constinit continue decltype default delete do double dynamic_cast else enum \
+    explicit export extern false float for friend goto if inline int long mutable namespace new \
+    noexcept not not_eq nullptr operator or or_eq private protected public register \
+    reinterpret_cast requires restrict return short signed sizeof static static_assert static_cast \
+    struct switch template this thread_local throw true try typedef typeid typename typeof \
+    typeof_unqual union unsigned using virtual void volatile wchar_t while xor xor_eq \
+    complex errno far i386 imaginary linux math_errhandling near noreturn small stderr stdin stdout \
+    unix B0 BUFSIZ DOMAIN EDOM EOF ERANGE I INFINITY MAXFLOAT NAN NDEBUG NULL OVERFLOW UNDERFLOW \
+    admissible exp expf fabs fabsf fmax fmaxf fmin fminf log logf pow powf scheme sqrt sqrtf";
+
+/// How the families of macros in `<math.h>`, `<float.h>` and this file begin.
+const MACRO_PREFIXES: [&str; 7] = ["DBL_", "FLT_", "FLUXGEN_", "FP_", "HUGE_", "LDBL_", "MATH_"];
+/// The constants that POSIX adds to `<math.h>`, after `M_`.
+const MATH_CONSTANTS: &str =
+    "E LOG2E LOG10E LN2 LN10 PI PI_2 PI_4 1_PI 2_PI 2_SQRTPI SQRT2 SQRT1_2";
+
+struct Precision {
+    real: &'static str,
+    /// What the names of types and helpers end in.
+    tag: &'static str,
+    /// What literals and the functions of `<math.h>` end in.
+    suffix: &'static str,
+    least_normal: &'static str,
+}
+
+const DOUBLE: Precision = Precision {
+    real: "double",
+    tag: "",
+    suffix: "",
+    least_normal: "DBL_MIN",
+};
+const FLOAT: Precision = Precision {
+    real: "float",
+    tag: "_f32",
+    suffix: "f",
+    least_normal: "FLT_MIN",
+};
+
+pub(crate) fn print(kernels: &[Kernel]) -> String {
+    let system = printing::system_stem(kernels);
+    let guard = format!("FLUXGEN_{}_H", system.to_uppercase());
+    let mut page = Page::new(STYLE);
+    page.comment(&format!("\n{}\n\n{USAGE}", prose::file(kernels)));
+    page.verbatim(&format!(
+        "\n#ifndef {guard}\n#define {guard}\n\n#include <float.h>\n#include <math.h>\n\n\
+         #ifndef FLUXGEN_QUALIFIER\n#define FLUXGEN_QUALIFIER static inline\n#endif"
+    ));
+    for precision in [&DOUBLE, &FLOAT] {
+        let mut printer = Printer {
+            precision,
+            system: &system,
+            name: String::new(),
+            parameters: Vec::new(),
+        };
+        printer.helpers(&mut page, kernels);
+        for (kernel, stem) in kernels.iter().zip(printing::scheme_stems(kernels)) {
+            printer.name = format!("{system}_{stem}_{}d{}", kernel.dimension, precision.tag);
+            printer.parameters =
+                Identifiers::case_sensitive().parameters(kernel, |name| printer.is_reserved(name));
+            printer.kernel(&mut page, kernel);
+        }
+    }
+    page.verbatim(&format!("\n#endif // {guard}"));
+    page.finish()
+}
+
+struct Printer<'a> {
+    precision: &'a Precision,
+    system: &'a str,
+    /// The struct of the kernel being printed, which also begins the names of its functions.
+    name: String,
+    parameters: Vec<String>,
+}
+
+impl Printer<'_> {
+    /// Helpers carry the spec's name, so that a program can include several headers.
+    fn helper(&self, name: &str) -> String {
+        format!("{}_{name}{}", self.system, self.precision.tag)
+    }
+
+    fn is_double(&self) -> bool {
+        self.precision.suffix.is_empty()
+    }
+
+    /// Begins a declaration. Only those in `double` are documented: the others repeat them.
+    fn introduce(&self, page: &mut Page, documentation: &str) {
+        page.blank();
+        if self.is_double() {
+            page.comment(documentation);
+        }
+    }
+
+    fn helpers(&self, page: &mut Page, kernels: &[Kernel]) {
+        let Precision {
+            real, suffix: f, ..
+        } = self.precision;
+        if printing::uses_log_mean(kernels) {
+            self.introduce(page, printing::LOG_MEAN_SUMMARY);
+            page.line(format!(
+                "FLUXGEN_QUALIFIER void {}({real} a, {real} b, {real} *numerator, \
+                 {real} *denominator)",
+                self.helper("log_mean_parts")
+            ));
+            page.open("{");
+            page.line(format!("const {real} high = a > b ? a : b;"));
+            page.line(format!("const {real} low = a > b ? b : a;"));
+            page.open(format!("if (high < 1.5{f} * low) {{"));
+            page.line(format!("const {real} f = (high - low) / (high + low);"));
+            page.line(format!("const {real} z = f * f;"));
+            page.line("*numerator = high + low;");
+            let series = printing::log_mean_series(self);
+            page.line(format!("*denominator = {series};"));
+            page.close("} else {");
+            page.indent();
+            page.line("*numerator = high - low;");
+            page.line(format!("*denominator = log{f}(high / low);"));
+            page.close("}");
+            page.close("}");
+        }
+        if printing::uses(kernels, Op::Sign) {
+            self.introduce(page, "-1, 0 or 1.");
+            let name = self.helper("sign");
+            page.line(format!("FLUXGEN_QUALIFIER {real} {name}({real} a)"));
+            page.open("{");
+            page.line(format!("return a > 0 ? 1.0{f} : a < 0 ? -1.0{f} : a;"));
+            page.close("}");
+        }
+    }
+
+    fn kernel(&self, page: &mut Page, kernel: &Kernel) {
+        self.structure(page, kernel);
+        if self.is_double() {
+            page.blank();
+            let properties = printing::properties(kernel).map(|(name, holds)| (name, holds.into()));
+            for (name, value) in printing::sizes(kernel).into_iter().chain(properties) {
+                let prefix = self.name.to_uppercase();
+                page.verbatim(&format!("#define {prefix}_{name} {value}"));
+            }
+        }
+        self.defaults(page, kernel);
+        for routine in kernel.routines.of_scheme() {
+            self.routine(page, routine);
+        }
+        for signature in Signature::on_states(kernel) {
+            self.on_states(page, &signature, kernel.node_values.len());
+        }
+        for routine in kernel.routines.of_system() {
+            self.routine(page, routine);
+        }
+    }
+
+    fn structure(&self, page: &mut Page, kernel: &Kernel) {
+        self.introduce(page, &prose::kernel(kernel));
+        page.open(format!("typedef struct {} {{", self.name));
+        for parameter in &self.parameters {
+            page.line(format!("{} {parameter};", self.precision.real));
+        }
+        if self.parameters.is_empty() {
+            page.line("char unused; // C has no empty structs.");
+        }
+        page.close(format!("}} {};", self.name));
+    }
+
+    fn defaults(&self, page: &mut Page, kernel: &Kernel) {
+        let name = &self.name;
+        let values = kernel.parameters.iter().map(|p| self.number(&p.default));
+        let values = values.reduce(|list, value| format!("{list}, {value}"));
+        let values = values.as_deref().unwrap_or("0");
+        self.introduce(page, "The scheme with the parameters of the spec.");
+        page.line(format!("FLUXGEN_QUALIFIER {name} {name}_default(void)"));
+        page.open("{");
+        page.line(format!("const {name} scheme = {{{values}}};"));
+        page.line("return scheme;");
+        page.close("}");
+    }
+
+    fn open(&self, page: &mut Page, signature: &Signature) {
+        let (name, real) = (&self.name, self.precision.real);
+        let mut arguments = vec![format!("const {name} *scheme")];
+        for input in &signature.inputs {
+            arguments.push(format!("const {real} {}[{}]", input.name, input.len.max(1)));
+        }
+        let mut returned = "void";
+        for output in signature.outputs {
+            let extents = printing::extents(output).into_iter().map(|len| len.max(1));
+            match output.shape {
+                Shape::Scalar => returned = real,
+                _ => arguments.push(format!("{real} {}{}", output.name, subscripts(extents))),
+            }
+        }
+        self.introduce(page, signature.summary);
+        page.open(format!(
+            "FLUXGEN_QUALIFIER {returned} {name}_{}(",
+            signature.name
+        ));
+        page.line(format!("{})", arguments.join(", ")));
+        page.close("{");
+        page.indent();
+    }
+
+    fn on_states(&self, page: &mut Page, signature: &Signature, node_len: usize) {
+        let (name, real, len) = (&self.name, self.precision.real, node_len.max(1));
+        let outputs: Vec<&str> = signature.outputs.iter().map(|output| output.name).collect();
+        self.open(page, signature);
+        page.line(format!("{real} left[{len}], right[{len}];"));
+        page.line(format!("{name}_node(scheme, u_left, left);"));
+        page.line(format!("{name}_node(scheme, u_right, right);"));
+        page.line(format!(
+            "{name}_pair_{}(scheme, left, right, normal, {});",
+            signature.name,
+            outputs.join(", ")
+        ));
+        page.close("}");
+    }
+
+    fn routine(&self, page: &mut Page, routine: &Routine) {
+        let (body, real) = (Body::new(self, routine), self.precision.real);
+        self.open(page, &Signature::of(routine));
+        for name in printing::unread_arguments(routine, "scheme") {
+            page.line(format!("(void){name};"));
+        }
+        for step in &routine.steps {
+            let (names, terms) = (body.defined(step), body.list(step.terms()));
+            if let Step::LogMean { .. } = step {
+                let helper = self.helper("log_mean_parts");
+                page.line(format!("{real} {};", names.join(", ")));
+                page.line(format!("{helper}({terms}, &{});", names.join(", &")));
+            } else {
+                page.line(format!("const {real} {} = {terms};", names[0]));
+            }
+        }
+        self.results(page, routine, &body);
+        page.close("}");
+    }
+
+    /// Selects NaN without a branch, so that a loop over nodes can be vectorised.
+    fn results(&self, page: &mut Page, routine: &Routine, body: &Body<Self>) {
+        let guards = body.terms(&routine.guards);
+        if !guards.is_empty() {
+            let test = |guard| format!("{guard} >= {}", self.precision.least_normal);
+            let tests: Vec<String> = guards.iter().map(test).collect();
+            page.line(format!("const int admissible = {};", tests.join(" && ")));
+        }
+        for output in &routine.outputs {
+            if output.values.is_empty() {
+                page.line(format!("{}[0] = 0;", output.name));
+            }
+            for (place, value) in printing::entries(output) {
+                let mut value = body.term(value);
+                if !guards.is_empty() {
+                    value = format!("admissible ? {value} : ({})NAN", self.precision.real);
+                }
+                page.line(match output.shape {
+                    Shape::Scalar => format!("return {value};"),
+                    _ => format!("{}{} = {value};", output.name, subscripts(place)),
+                });
+            }
+        }
+    }
+}
+
+fn subscripts(indices: impl IntoIterator<Item = usize>) -> String {
+    indices.into_iter().map(|i| format!("[{i}]")).collect()
+}
+
+impl Dialect for Printer<'_> {
+    fn is_reserved(&self, name: &str) -> bool {
+        let constant = name.strip_prefix("M_");
+        let helper = name
+            .strip_prefix(self.system)
+            .map(|n| n.replace(FLOAT.tag, ""));
+        printing::is_among(RESERVED, name)
+            || MACRO_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+            || constant.is_some_and(|constant| printing::is_among(MATH_CONSTANTS, constant))
+            || matches!(helper.as_deref(), Some("_sign" | "_log_mean_parts"))
+    }
+
+    fn number(&self, number: &Number) -> String {
+        let single = number.to_f64() as f32;
+        if self.is_double() {
+            number.to_string()
+        } else if single.is_normal() || number.0.is_zero() {
+            format!("{single:?}f")
+        } else {
+            // As a literal it would be an error to be out of range.
+            format!("(float){number}")
+        }
+    }
+
+    fn parameter(&self, index: usize) -> String {
+        format!("scheme->{}", self.parameters[index])
+    }
+
+    fn entry(&self, array: &str, index: usize) -> String {
+        format!("{array}[{index}]")
+    }
+
+    fn call(&self, op: Op, operands: &[String]) -> String {
+        let suffix = self.precision.suffix;
+        let function = match (op, operands) {
+            (Op::Select, [a, b, c]) => return format!("({a} > 0 ? {b} : {c})"),
+            (Op::Sign, _) => self.helper("sign"),
+            (Op::Abs | Op::Min | Op::Max, _) => format!("f{}{suffix}", printing::function_name(op)),
+            _ => format!("{}{suffix}", printing::function_name(op)),
+        };
+        format!("{function}({})", operands.join(", "))
+    }
+}

@@ -1,0 +1,251 @@
+//! Prints a Fortran 2008 module with one derived type of pure procedures for each kernel.
+
+use crate::printing::{self, Body, Dialect, Identifiers, Page, Signature, Style, prose};
+use crate::{Kernel, Number, Op, Output, Routine, Step};
+
+const STYLE: Style = Style {
+    indent: "  ",
+    comment: "!",
+    continuation: " &",
+};
+
+const USAGE: &str = "Each scheme is a derived type. Its components are the parameters, with the \
+    values of the spec as defaults, and its pure procedures work on real(real64) arrays.";
+
+/// Fortran reserves no words, but a local would hide these names, which the procedures use.
+const RESERVED: &str = "abs exp log log_mean_parts max merge min nan self signum sqrt tiny wp";
+
+pub(crate) fn print(kernels: &[Kernel]) -> String {
+    let module = format!("{}_fluxes", printing::system_stem(kernels));
+    let printers: Vec<Printer> = (kernels.iter().zip(printing::scheme_stems(kernels)))
+        .map(|(kernel, stem)| Printer::new(kernel, &stem))
+        .collect();
+    let mut page = Page::new(STYLE);
+    page.comment(&format!("\n{}\n\n{USAGE}", prose::file(kernels)));
+    page.open(format!("module {module}"));
+    page.line("use, intrinsic :: iso_fortran_env, only: int64, wp => real64");
+    page.verbatim("implicit none\nprivate");
+    if printing::uses_guards(kernels) {
+        page.blank();
+        page.comment("From its bits: with ieee_arithmetic, a call may save the processor's flags.");
+        page.line("real(wp), parameter :: nan = transfer(9221120237041090560_int64, 1.0_wp)");
+    }
+    for printer in &printers {
+        printer.derived_type(&mut page);
+    }
+    page.blank();
+    page.close("contains");
+    page.indent();
+    for printer in &printers {
+        printer.procedures(&mut page);
+    }
+    if let Some(printer) = printers.first() {
+        printer.helpers(&mut page, kernels);
+    }
+    page.blank();
+    page.close(format!("end module {module}"));
+    page.finish()
+}
+
+struct Printer<'a> {
+    kernel: &'a Kernel,
+    /// The derived type, which also begins the names of its procedures.
+    name: String,
+    parameters: Vec<String>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(kernel: &'a Kernel, stem: &str) -> Self {
+        // Components and bindings share their names.
+        let bindings = printing::function_names(kernel);
+        let is_binding = |name: &str| bindings.contains(&name.to_lowercase().as_str());
+        Self {
+            kernel,
+            name: format!("{stem}_{}d", kernel.dimension),
+            parameters: Identifiers::case_insensitive().parameters(kernel, is_binding),
+        }
+    }
+
+    fn derived_type(&self, page: &mut Page) {
+        let name = &self.name;
+        page.blank();
+        page.comment(&prose::kernel(self.kernel));
+        page.open(format!("type, public :: {name}"));
+        for (component, parameter) in self.parameters.iter().zip(&self.kernel.parameters) {
+            let default = self.number(&parameter.default);
+            page.line(format!("real(wp) :: {component} = {default}"));
+        }
+        page.close("contains");
+        page.indent();
+        for binding in printing::function_names(self.kernel) {
+            page.line(format!("procedure :: {binding} => {name}_{binding}"));
+        }
+        page.close(format!("end type {name}"));
+        for (size, value) in printing::sizes(self.kernel) {
+            let size = size.to_lowercase();
+            page.line(format!(
+                "integer, parameter, public :: {name}_n_{size} = {value}"
+            ));
+        }
+        for (property, holds) in printing::properties(self.kernel) {
+            let property = property.to_lowercase();
+            page.line(format!(
+                "logical, parameter, public :: {name}_{property} = .{holds}."
+            ));
+        }
+    }
+
+    fn procedures(&self, page: &mut Page) {
+        for signature in Signature::on_states(self.kernel) {
+            let nodes = ["u_left", "u_right"].map(|u| format!("{}_node(self, {u})", self.name));
+            let pair = format!("{}_pair_{}", self.name, signature.name);
+            let arguments = format!("self, {}, normal", nodes.join(", "));
+            self.procedure(page, &signature, |page| match signature.outputs {
+                [result] => page.line(format!("{} = {pair}({arguments})", result.name)),
+                results => page.line(format!("call {pair}({arguments}, {})", names(results))),
+            });
+        }
+        for routine in self.kernel.routines.all() {
+            self.procedure(page, &Signature::of(routine), |page| {
+                self.body(page, routine)
+            });
+        }
+    }
+
+    /// A function if there is one result, else a subroutine.
+    fn procedure(&self, page: &mut Page, signature: &Signature, body: impl Fn(&mut Page)) {
+        let name = format!("{}_{}", self.name, signature.name);
+        let inputs: Vec<&str> = signature.inputs.iter().map(|input| input.name).collect();
+        let (inputs, outputs) = (inputs.join(", "), names(signature.outputs));
+        let (kind, rest, intent) = match signature.outputs {
+            [_] => ("function", format!(") result({outputs})"), ""),
+            _ => ("subroutine", format!(", {outputs})"), ", intent(out)"),
+        };
+        page.blank();
+        page.comment(signature.summary);
+        page.open(format!("pure {kind} {name}(self, {inputs}{rest}"));
+        page.line(format!("class({}), intent(in) :: self", self.name));
+        let inputs = signature.inputs.iter();
+        let inputs: Vec<String> = inputs.map(|i| subscripted(i.name, [i.len])).collect();
+        page.line(format!("real(wp), intent(in) :: {}", inputs.join(", ")));
+        let outputs = signature.outputs.iter();
+        let outputs: Vec<_> = outputs
+            .map(|o| subscripted(o.name, printing::extents(o)))
+            .collect();
+        page.line(format!("real(wp){intent} :: {}", outputs.join(", ")));
+        body(page);
+        page.close(format!("end {kind} {name}"));
+    }
+
+    fn body(&self, page: &mut Page, routine: &Routine) {
+        // A statement may have only 255 continuation lines.
+        const NAMES_PER_DECLARATION: usize = 64;
+        let body = Body::new(self, routine);
+        let locals: Vec<&str> = routine.steps.iter().flat_map(|s| body.defined(s)).collect();
+        for names in locals.chunks(NAMES_PER_DECLARATION) {
+            page.line(format!("real(wp) :: {}", names.join(", ")));
+        }
+        page.blank();
+        for name in printing::unread_arguments(routine, "self") {
+            page.line(format!("associate (unused => {name}); end associate"));
+        }
+        for step in &routine.steps {
+            let (names, terms) = (body.defined(step).join(", "), body.list(step.terms()));
+            page.line(match step {
+                Step::Let { .. } => format!("{names} = {terms}"),
+                Step::LogMean { .. } => format!("call log_mean_parts({terms}, {names})"),
+            });
+        }
+        for output in &routine.outputs {
+            for (place, value) in printing::entries(output) {
+                let entry = subscripted(output.name, place.into_iter().map(|index| index + 1));
+                page.line(format!("{entry} = {}", body.term(value)));
+            }
+        }
+        let guards = body.terms(&routine.guards);
+        let tests: Vec<_> = guards
+            .iter()
+            .map(|g| format!("{g} >= tiny(1.0_wp)"))
+            .collect();
+        for output in routine.outputs.iter().filter(|_| !tests.is_empty()) {
+            page.line(format!(
+                "if (.not. ({})) {} = nan",
+                tests.join(" .and. "),
+                output.name
+            ));
+        }
+    }
+
+    fn helpers(&self, page: &mut Page, kernels: &[Kernel]) {
+        if printing::uses_log_mean(kernels) {
+            page.blank();
+            page.comment(printing::LOG_MEAN_SUMMARY);
+            page.open("pure subroutine log_mean_parts(a, b, numerator, denominator)");
+            page.line("real(wp), intent(in) :: a, b");
+            page.line("real(wp), intent(out) :: numerator, denominator");
+            page.line("real(wp) :: high, low, z");
+            page.blank();
+            page.line("high = merge(a, b, a > b)");
+            page.line("low = merge(b, a, a > b)");
+            page.open("if (high < 1.5_wp * low) then");
+            page.line("z = ((high - low) / (high + low))**2");
+            page.line("numerator = high + low");
+            page.line(format!("denominator = {}", printing::log_mean_series(self)));
+            page.close("else");
+            page.indent();
+            page.line("numerator = high - low");
+            page.line("denominator = log(high / low)");
+            page.close("end if");
+            page.close("end subroutine log_mean_parts");
+        }
+        if printing::uses(kernels, Op::Sign) {
+            page.blank();
+            page.comment("-1, 0 or 1. The intrinsic sign has no 0.");
+            page.open("pure real(wp) function signum(a)");
+            page.line("real(wp), intent(in) :: a");
+            page.blank();
+            page.line("signum = merge(sign(1.0_wp, a), a, abs(a) > 0)");
+            page.close("end function signum");
+        }
+    }
+}
+
+fn names(outputs: &[Output]) -> String {
+    let names: Vec<&str> = outputs.iter().map(|output| output.name).collect();
+    names.join(", ")
+}
+
+/// The array with these indices, which come slowest first and so are reversed.
+fn subscripted(name: &str, indices: impl IntoIterator<Item = usize>) -> String {
+    let indices = indices.into_iter().map(|index| index.to_string());
+    let list = indices.reduce(|slower, index| format!("{index}, {slower}"));
+    list.map_or_else(|| name.to_owned(), |list| format!("{name}({list})"))
+}
+
+impl Dialect for Printer<'_> {
+    const POWER: Option<&'static str> = Some("**");
+
+    fn is_reserved(&self, name: &str) -> bool {
+        printing::is_among(RESERVED, name) || name.starts_with(&self.name)
+    }
+
+    fn number(&self, number: &Number) -> String {
+        format!("{number}_wp")
+    }
+
+    fn parameter(&self, index: usize) -> String {
+        format!("self%{}", self.parameters[index])
+    }
+
+    fn entry(&self, array: &str, index: usize) -> String {
+        subscripted(array, [index + 1])
+    }
+
+    fn call(&self, op: Op, operands: &[String]) -> String {
+        match (op, operands) {
+            (Op::Select, [a, b, c]) => format!("merge({b}, {c}, {a} > 0)"),
+            (Op::Sign, [a]) => format!("signum({a})"),
+            _ => format!("{}({})", printing::function_name(op), operands.join(", ")),
+        }
+    }
+}

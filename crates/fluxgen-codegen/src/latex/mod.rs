@@ -1,0 +1,129 @@
+//! Prints a LaTeX document: the system, and each scheme's condition, derivation and fluxes.
+
+mod layout;
+mod math;
+mod symbols;
+mod system;
+mod text;
+
+use fluxgen_spec::{Ast, Formulas};
+
+use crate::Kernel;
+use crate::printing::prose;
+use layout::{Equation, display};
+use math::Setter;
+use symbols::Symbols;
+use text::{escape, fill, paragraphs};
+
+const PREAMBLE: &str = r"\documentclass[a4paper]{article}
+\usepackage[margin=25mm]{geometry}
+
+% To paste from this file, copy the lines from here to the blank one into your preamble.
+\usepackage{amsmath}
+\providecommand{\mean}[1]{\left\{\!\!\left\{#1\right\}\!\!\right\}}
+\providecommand{\logmean}[1]{\mean{#1}_{\log}}
+\providecommand{\prodmean}[1]{\left(\!\left(#1\right)\!\right)}
+\providecommand{\jump}[1]{\left[\!\left[#1\right]\!\right]}
+
+\allowdisplaybreaks
+\sloppy
+
+\begin{document}
+";
+
+const NOTATION: &str = r"\paragraph{Notation.}
+As in Artiano and Ranocha (2026), $a_-$ and $a_+$ are the values to the left and to the right of an
+interface, and
+\begin{equation*}
+  \jump{a} = a_+ - a_-, \quad
+  \mean{a} = \frac{a_- + a_+}{2}, \quad
+  \logmean{a} = \frac{\jump{a}}{\jump{\log a}}, \quad
+  \prodmean{a \cdot b} = \frac{a_- b_+ + a_+ b_-}{2}.
+\end{equation*}
+";
+
+pub(crate) fn print(kernels: &[Kernel]) -> String {
+    let mut parts = vec![format!("% {}\n{PREAMBLE}", crate::target::NOTICE)];
+    if let Some(kernel) = kernels.first() {
+        let title = escape(&kernel.system.replace('_', " "));
+        let description = paragraphs(kernel.description.as_deref().unwrap_or_default());
+        parts.push(format!(
+            "\\section*{{Two-point fluxes: {title}}}\n{description}\n"
+        ));
+        let equations = system::equations(kernel.proved.system());
+        parts.push(format!("\\paragraph{{System.}}\n{equations}"));
+    }
+    parts.push(NOTATION.to_owned());
+    for dimension in 1..=3 {
+        let here = kernels
+            .iter()
+            .filter(|kernel| kernel.dimension == dimension);
+        for (index, kernel) in here.enumerate() {
+            if index == 0 {
+                let (place, proved) = (prose::dimensions(dimension), &kernel.proved);
+                let variables = system::entropy_variables(proved.system(), proved.analysis());
+                parts.push(format!("\\section*{{In {place}}}\n{variables}"));
+            }
+            parts.push(scheme(kernel));
+        }
+    }
+    parts.push("\\end{document}\n".to_owned());
+    parts.join("\n")
+}
+
+fn scheme(kernel: &Kernel) -> String {
+    let (system, scheme) = (kernel.proved.system(), kernel.proved.scheme());
+    let symbols = Symbols::new(system, &scheme.formulas);
+    let setter = Setter::new(&symbols);
+    let mut text = format!(
+        "\\subsection*{{Scheme \\textit{{{}}}}}\n",
+        escape(&kernel.scheme)
+    );
+    let conditions = display(system::conditions(system, &scheme.request));
+    if !conditions.is_empty() {
+        text += &format!("\\paragraph{{Condition.}}\nFor all pairs of states,\n{conditions}");
+    }
+    if !kernel.derivation.is_empty() {
+        text += "\\paragraph{Derivation.}\n";
+    }
+    for (title, equations) in &kernel.derivation {
+        let equation = |(a, b): &(Ast, Ast)| Equation(setter.set(a), "=", setter.set(b));
+        let stop = if equations.is_empty() { ".\n" } else { ":" };
+        text += &format!(
+            "{}{stop}\n",
+            fill(&escape(title.trim_end_matches(['.', ':'])))
+        );
+        text += &display(equations.iter().map(equation).collect());
+    }
+    text + &fluxes(&scheme.formulas, kernel, &symbols) + &findings(kernel)
+}
+
+fn fluxes(formulas: &Formulas, kernel: &Kernel, symbols: &Symbols) -> String {
+    let terms = &kernel.proved.system().terms;
+    let open = formulas
+        .free
+        .iter()
+        .map(|(term, _)| symbols::alpha(&terms[*term].name));
+    let open: Vec<String> = open.map(|alpha| format!("${}$", alpha.source())).collect();
+    let lead = match open.is_empty() {
+        true => "The scheme is".to_owned(),
+        false => fill(&format!("For any real {}, the scheme is", open.join(", "))),
+    };
+    let equations = formulas.lets.iter().chain(&formulas.unknowns);
+    let equations = equations
+        .map(|(name, value)| Equation(symbols.get(name), "=", Setter::new(symbols).set(value)))
+        .filter(|Equation(name, _, value)| name.source() != value.source());
+    format!(
+        "\\paragraph{{Fluxes.}}\n{lead}\n{}",
+        display(equations.collect())
+    )
+}
+
+fn findings(kernel: &Kernel) -> String {
+    let assumptions = kernel.assumptions.iter().map(|a| format!("assumed: {a}"));
+    let statements: Vec<String> = kernel.findings.iter().cloned().chain(assumptions).collect();
+    format!(
+        "\\paragraph{{Properties.}}\n{}.\n",
+        fill(&escape(&statements.join("; ")))
+    )
+}

@@ -1,0 +1,180 @@
+//! What the printers for C, Fortran, Python and Julia have in common.
+
+mod expression;
+mod identifiers;
+mod page;
+pub(crate) mod prose;
+
+pub(crate) use expression::{Body, Dialect, function_name};
+pub(crate) use identifiers::{Identifiers, camel_case, scheme_stems, system_stem};
+pub(crate) use page::{Page, Style};
+
+use crate::{Input, Kernel, Number, Op, Output, Routine, Shape, Term};
+
+/// A minimax fit of 2 atanh(f)/f by powers of f², for |f| ≤ 1/5. Its relative error is 2e-17.
+const LOG_MEAN_SERIES: [f64; 8] = [
+    2.0,
+    0.6666666666667271,
+    0.3999999999616168,
+    0.2857142939528903,
+    0.22222138501677643,
+    0.18186356063321707,
+    0.1525018871067434,
+    0.15368189987501477,
+];
+
+/// What each language's `log_mean_parts` says of itself.
+pub(crate) const LOG_MEAN_SUMMARY: &str = "The logarithmic mean (a - b)/log(a/b) of two positive \
+    numbers, as a numerator and a denominator. Close arguments would cancel, so they take a series \
+    for log(a/b)/f = 2 atanh(f)/f, where f = (a - b)/(a + b).";
+
+/// The coefficients of the series in `log_mean_parts`, the constant one first.
+pub(crate) fn log_mean_coefficients() -> [Number; 8] {
+    LOG_MEAN_SERIES.map(|value| Number(value.try_into().unwrap_or_default()))
+}
+
+/// That series in the variable `z`, by Horner's rule.
+pub(crate) fn log_mean_series<D: Dialect>(dialect: &D) -> String {
+    let horner = |inner, coefficient| {
+        let product = Term::Apply(Op::Mul, vec![Term::Local("z".to_owned()), inner]);
+        Term::Apply(Op::Add, vec![coefficient, product])
+    };
+    let coefficients = log_mean_coefficients().map(Term::Number);
+    let series = coefficients.into_iter().rev().reduce(horner);
+    series.map_or_else(String::new, |series| Body::bare(dialect).term(&series))
+}
+
+/// Whether any routine takes a logarithmic mean.
+pub(crate) fn uses_log_mean(kernels: &[Kernel]) -> bool {
+    routines(kernels).any(Routine::has_log_mean)
+}
+
+/// Whether any routine applies `op`.
+pub(crate) fn uses(kernels: &[Kernel], op: Op) -> bool {
+    let applies = |term: &Term| matches!(term, Term::Apply(other, _) if *other == op);
+    routines(kernels).any(|routine| routine.contains(applies))
+}
+
+/// Whether any routine refuses inadmissible states.
+pub(crate) fn uses_guards(kernels: &[Kernel]) -> bool {
+    routines(kernels).any(|routine| !routine.guards.is_empty())
+}
+
+fn routines(kernels: &[Kernel]) -> impl Iterator<Item = &Routine> {
+    kernels.iter().flat_map(|kernel| kernel.routines.all())
+}
+
+/// The arguments that a compiler would call unused. `scheme` names the one with the parameters.
+pub(crate) fn unread_arguments(routine: &Routine, scheme: &'static str) -> Vec<&'static str> {
+    let reads_scheme = routine.contains(|term| matches!(term, Term::Parameter(_)));
+    let inputs = routine.inputs.iter().enumerate();
+    let unread = inputs.filter_map(|(index, input)| (!routine.reads(index)).then_some(input.name));
+    (!reads_scheme)
+        .then_some(scheme)
+        .into_iter()
+        .chain(unread)
+        .collect()
+}
+
+/// Whether `name` is one of the `words`, which have spaces between them.
+pub(crate) fn is_among(words: &str, name: &str) -> bool {
+    words.split(' ').any(|word| word == name)
+}
+
+/// The sizes of a kernel's arrays, under their names in the generated interface.
+pub(crate) fn sizes(kernel: &Kernel) -> [(&'static str, usize); 5] {
+    [
+        ("DIMENSION", kernel.dimension),
+        ("ROWS", kernel.rows.len()),
+        ("STATE", kernel.rows.len() + kernel.fields.len()),
+        ("NODE", kernel.node_values.len()),
+        ("ENTROPIES", kernel.entropies.len()),
+    ]
+}
+
+/// The properties of a kernel, under their names in the generated interface.
+pub(crate) fn properties(kernel: &Kernel) -> [(&'static str, bool); 2] {
+    [
+        ("CONSERVATIVE", kernel.conservative),
+        ("SYMMETRIC", kernel.symmetric),
+    ]
+}
+
+/// What a printer needs to know to open a function.
+pub(crate) struct Signature<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) summary: &'a str,
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) outputs: &'a [Output],
+}
+
+impl<'a> Signature<'a> {
+    pub(crate) fn of(routine: &'a Routine) -> Self {
+        Self {
+            name: routine.name,
+            summary: routine.summary,
+            inputs: routine.inputs.clone(),
+            outputs: &routine.outputs,
+        }
+    }
+
+    /// The functions on two states. Each applies `node` to both, then `pair_` and its own name.
+    pub(crate) fn on_states(kernel: &'a Kernel) -> [Self; 3] {
+        let state = kernel.rows.len() + kernel.fields.len();
+        let inputs = [
+            ("u_left", state),
+            ("u_right", state),
+            ("normal", kernel.dimension),
+        ];
+        let on_states = |name, summary, pair: &'a Routine| Self {
+            name,
+            summary,
+            inputs: inputs.map(|(name, len)| Input { name, len }).into(),
+            outputs: &pair.outputs,
+        };
+        let routines = &kernel.routines;
+        [
+            on_states(
+                "flux",
+                "The numerical flux between two states, along the normal.",
+                &routines.pair_flux,
+            ),
+            on_states(
+                "fluctuations",
+                "The fluctuations D⁻ and D⁺ between two states.",
+                &routines.pair_fluctuations,
+            ),
+            on_states(
+                "sided_fluxes",
+                "The flux as the left and the right state see it, nonconservative terms included.",
+                &routines.pair_sided_fluxes,
+            ),
+        ]
+    }
+}
+
+/// The names of all functions of a kernel.
+pub(crate) fn function_names(kernel: &Kernel) -> Vec<&str> {
+    let on_states = Signature::on_states(kernel).map(|signature| signature.name);
+    let others = kernel.routines.all().map(|routine| routine.name);
+    on_states.into_iter().chain(others).collect()
+}
+
+/// The extents of a result, the slowest first.
+pub(crate) fn extents(output: &Output) -> Vec<usize> {
+    match output.shape {
+        Shape::Scalar => Vec::new(),
+        Shape::Vector => vec![output.values.len()],
+        Shape::Rows(len) => vec![output.values.len() / len, len],
+    }
+}
+
+/// The entries of a result, each with its index along each of the [`extents`].
+pub(crate) fn entries(output: &Output) -> impl Iterator<Item = (Vec<usize>, &Term)> {
+    let place = |index: usize| match output.shape {
+        Shape::Scalar => Vec::new(),
+        Shape::Vector => vec![index],
+        Shape::Rows(len) => vec![index / len, index % len],
+    };
+    (0..).map(place).zip(&output.values)
+}
