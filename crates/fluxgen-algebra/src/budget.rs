@@ -11,21 +11,44 @@ thread_local! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exhausted;
 
-/// Runs `work`, abandoning it once it has handled `terms` terms.
+/// A number of terms that several computations draw on.
 ///
-/// Budgets nest: what the inner one spends counts for the outer one too. Abandoning unwinds the
+/// Budgets nest: what an inner one spends counts for the outer one too. Abandoning unwinds the
 /// stack without a panic message, which keeps `Result` out of every arithmetic operator.
-pub fn within_budget<T>(terms: u64, work: impl FnOnce() -> T) -> Result<T, Exhausted> {
-    let outer = REMAINING.get();
-    let granted = terms.min(outer);
-    REMAINING.set(granted);
-    let outcome = catch_unwind(AssertUnwindSafe(work));
-    REMAINING.set(outer - (granted - REMAINING.get()));
-    match outcome {
-        Ok(value) => Ok(value),
-        Err(payload) if payload.is::<Exhausted>() && granted == terms => Err(Exhausted),
-        Err(payload) => resume_unwind(payload),
+#[derive(Clone, Debug)]
+pub struct Budget(u64);
+
+impl Budget {
+    /// A budget of `terms`.
+    pub fn new(terms: u64) -> Self {
+        Self(terms)
     }
+
+    /// Gives up whatever remains beyond `terms`.
+    pub fn limit(&mut self, terms: u64) {
+        self.0 = self.0.min(terms);
+    }
+
+    /// Runs `work`, abandoning it once it has handled `most` terms, or all that remain.
+    pub fn run<T>(&mut self, most: u64, work: impl FnOnce() -> T) -> Result<T, Exhausted> {
+        let (outer, wanted) = (REMAINING.get(), most.min(self.0));
+        let granted = wanted.min(outer);
+        REMAINING.set(granted);
+        let outcome = catch_unwind(AssertUnwindSafe(work));
+        let spent = granted - REMAINING.get();
+        self.0 -= spent;
+        REMAINING.set(outer - spent);
+        match outcome {
+            Ok(value) => Ok(value),
+            Err(payload) if payload.is::<Exhausted>() && granted == wanted => Err(Exhausted),
+            Err(payload) => resume_unwind(payload),
+        }
+    }
+}
+
+/// Runs `work` within a [`Budget`] of its own.
+pub fn within_budget<T>(terms: u64, work: impl FnOnce() -> T) -> Result<T, Exhausted> {
+    Budget::new(terms).run(terms, work)
 }
 
 /// Counts `terms` against the enclosing [`within_budget`].

@@ -22,7 +22,7 @@ mod operators;
 mod poly;
 mod prime;
 
-pub use budget::{Exhausted, spend, within_budget};
+pub use budget::{Budget, Exhausted, spend, within_budget};
 pub use exponent::Exponent;
 pub use factor::Factored;
 pub use frac::Frac;

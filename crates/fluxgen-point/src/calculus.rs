@@ -1,5 +1,7 @@
 //! Substitution and differentiation, through the atoms.
 
+use std::collections::hash_map::Entry;
+
 use fluxgen_algebra::{Exponent, Frac, Poly, Var};
 use rustc_hash::FxHashMap;
 
@@ -99,11 +101,13 @@ impl Ring {
         for (changing, rest) in poly.collect_by(|var| images.contains_key(&var)) {
             let mut product = Frac::from(1);
             for &(var, exponent) in changing.powers() {
-                if !powers.contains_key(&(var, exponent)) {
-                    let power = self.power(&images[&var], &exponent.to_rational().into())?;
-                    powers.insert((var, exponent), power);
-                }
-                product = product * &powers[&(var, exponent)];
+                let power = match powers.entry((var, exponent)) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(place) => {
+                        place.insert(self.power(&images[&var], &exponent.to_rational().into())?)
+                    }
+                };
+                product = product * &*power;
             }
             parts.push(product * Frac::from(rest));
         }

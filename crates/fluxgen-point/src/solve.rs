@@ -101,14 +101,16 @@ impl Ring {
                 [(low, rest), (high, factor)] => (high.over(low), factor.clone(), rest.clone()),
                 _ => return Some((Route::Inverted, self.positive_root(&groups, var)?)),
             };
-            let value = self.divide(&(-rest).into(), &factor.clone().into()).ok()?;
+            let value = self.divide(&(-&rest).into(), &factor.clone().into()).ok()?;
             if subject == Monomial::power(var, 1) {
                 let safe = if layer == 0 {
                     Route::Linear
                 } else {
                     Route::Inverted
                 };
-                let definite = self.is_definite(&factor.into());
+                // A positive variable that equals −rest/factor leaves neither room to vanish alone.
+                let definite = self.is_definite(&factor.into())
+                    || self.is_positive_atom(var) && self.is_definite(&rest.into());
                 return Some((if definite { safe } else { Route::Doubtful }, value));
             }
             equation = self.peel(&subject, &value)?;

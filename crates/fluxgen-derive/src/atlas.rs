@@ -1,0 +1,290 @@
+//! The search for jump variables: from the spec's own, one replacement at a time, towards those
+//! in which ω and ψ are simplest.
+
+use std::collections::BTreeSet;
+
+use fluxgen_algebra::{Exponent, Frac, Monomial, Poly, Var, within_budget};
+use fluxgen_point::Atom;
+use fluxgen_spec::Ast;
+
+use crate::chart::Chart;
+use crate::context::Context;
+use crate::problem::Problem;
+
+/// Terms that rewriting the system in one more chart may take.
+const CHART_BUDGET: u64 = 100_000;
+
+/// A quantity that might serve as a coordinate, in the chart where it was met.
+#[derive(PartialEq)]
+struct Candidate {
+    value: Vec<Frac>,
+    is_vector: bool,
+}
+
+/// The charts met so far.
+pub(crate) struct Atlas {
+    /// Each with its complexity, and whether its neighbours have been visited.
+    charts: Vec<(usize, Chart, bool)>,
+    seen: BTreeSet<Vec<usize>>,
+}
+
+impl Atlas {
+    pub fn new(problem: &Problem, context: &mut Context) -> Self {
+        let start = Chart::declared(problem, context);
+        let seen = BTreeSet::from([identity(start.coordinates.iter().map(|c| c.id))]);
+        Self {
+            charts: vec![(complexity(context, &start), start, false)],
+            seen,
+        }
+    }
+
+    /// Visits the neighbours of the simplest charts, until `patience` of them in a row have
+    /// shown nothing simpler.
+    pub fn widen(&mut self, problem: &Problem, context: &mut Context, patience: usize) {
+        let mut fruitless = 0;
+        while fruitless < patience {
+            let best = self.charts[0].0;
+            let Some((_, chart, visited)) = self.charts.iter_mut().find(|entry| !entry.2) else {
+                return;
+            };
+            *visited = true;
+            let chart = chart.clone();
+            for candidate in candidates(problem, context, &chart) {
+                self.try_candidate(problem, context, &chart, &candidate);
+            }
+            self.charts.sort_by_key(|entry| entry.0);
+            fruitless = if self.charts[0].0 < best {
+                0
+            } else {
+                fruitless + 1
+            };
+        }
+    }
+
+    /// The charts with their complexity, the simplest first.
+    pub fn charts(&self) -> impl Iterator<Item = (usize, &Chart)> {
+        self.charts
+            .iter()
+            .map(|(complexity, chart, _)| (*complexity, chart))
+    }
+
+    fn try_candidate(
+        &mut self,
+        problem: &Problem,
+        context: &mut Context,
+        chart: &Chart,
+        candidate: &Candidate,
+    ) {
+        let value = candidate
+            .value
+            .iter()
+            .map(|component| context.in_spec_variables(component));
+        let Ok(value) = value.collect::<Result<Vec<_>, _>>() else {
+            return;
+        };
+        let name = defined_name(problem, &value, candidate.is_vector);
+        let new = context.coordinate(value, candidate.is_vector, name);
+        if chart.coordinates.iter().any(|own| own.id == new.id) {
+            return;
+        }
+        let leaves = context.ring.leaves_of(&candidate.value[0]);
+        for (place, old) in chart.coordinates.iter().enumerate() {
+            let fits = old.is_vector == new.is_vector && old.atoms.len() == new.atoms.len();
+            let ids = identity(
+                chart
+                    .coordinates
+                    .iter()
+                    .map(|c| if c.id == old.id { new.id } else { c.id }),
+            );
+            if !fits || !leaves.contains(&old.atoms[0]) || self.seen.contains(&ids) {
+                continue;
+            }
+            let replace = || chart.replaced(context, place, &new, &candidate.value);
+            if let Ok(Some(next)) = within_budget(CHART_BUDGET, replace) {
+                self.seen.insert(ids);
+                self.charts.push((complexity(context, &next), next, false));
+            }
+        }
+    }
+}
+
+fn identity(ids: impl Iterator<Item = usize>) -> Vec<usize> {
+    ids.collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+fn defined_name(problem: &Problem, value: &[Frac], is_vector: bool) -> Option<Ast> {
+    let mut definitions = problem.definitions.iter();
+    definitions
+        .find(|d| d.value == value && d.is_vector == is_vector)
+        .map(|d| d.name.clone())
+}
+
+/// Grows with whatever lengthens a jump expansion or puts a denominator in it.
+fn complexity(context: &Context, chart: &Chart) -> usize {
+    let power_cost = |&(var, exponent): &(Var, Exponent)| match context.ring.atom(var) {
+        _ if !context.ring.varies(var) => 0,
+        Atom::Symbol(..) => match exponent.as_whole() {
+            Some(whole @ 1..) => whole as usize,
+            _ => 5 + exponent.floor().unsigned_abs() as usize,
+        },
+        Atom::Log(p) => p.terms().len() - 1,
+        _ => {
+            3 + 3 * context
+                .ring
+                .leaves(var)
+                .iter()
+                .filter(|leaf| context.ring.varies(**leaf))
+                .count()
+        }
+    };
+    let poly_cost = |poly: &Poly| -> usize {
+        let monomials = poly
+            .collect_by(|var| !context.ring.is_parametric(var))
+            .into_keys();
+        monomials
+            .map(|m| 2 + m.powers().iter().map(power_cost).sum::<usize>())
+            .sum()
+    };
+    let cost = |value: &Frac| -> usize {
+        let below = value
+            .denominator()
+            .iter()
+            .filter(|(f, _)| context.varies(&f.clone().into()));
+        poly_cost(value.numerator())
+            + below
+                .map(|(factor, _)| 6 + poly_cost(factor))
+                .sum::<usize>()
+    };
+    let entries = chart
+        .quantities
+        .products
+        .iter()
+        .flat_map(|product| &product.h);
+    2 * chart.quantities.jumping().map(cost).sum::<usize>() + entries.map(cost).sum::<usize>()
+}
+
+/// The quantities that the system itself suggests in a chart.
+fn candidates(problem: &Problem, context: &mut Context, chart: &Chart) -> Vec<Candidate> {
+    let quantities = &chart.quantities;
+    let columns = quantities
+        .potentials
+        .iter()
+        .map(|p| &p.omega)
+        .chain([&quantities.state]);
+    let mut found: Vec<Candidate> = Vec::new();
+    for column in columns {
+        let groups = problem.system.row_groups.iter();
+        let entries: Vec<Candidate> = groups
+            .map(|g| Candidate {
+                value: column[g.scalars.clone()].to_vec(),
+                is_vector: g.is_vector,
+            })
+            .collect();
+        found.extend(ratios(context, &entries));
+        found.extend(entries);
+    }
+    for value in quantities
+        .jumping()
+        .chain(&quantities.state)
+        .chain(&quantities.flux)
+    {
+        let parts = inner_parts(context, value).into_iter();
+        found.extend(parts.map(|part| Candidate {
+            value: vec![part],
+            is_vector: false,
+        }));
+    }
+    for definition in &problem.definitions {
+        let value = definition
+            .value
+            .iter()
+            .map(|part| chart.rewrite(context, part));
+        if let Ok(value) = value.collect() {
+            found.push(Candidate {
+                value,
+                is_vector: definition.is_vector,
+            });
+        }
+    }
+    let mut distinct: Vec<Candidate> = Vec::new();
+    for candidate in found {
+        let candidate = normalised(context, candidate);
+        distinct.extend(candidate.filter(|candidate| !distinct.contains(candidate)));
+    }
+    distinct
+}
+
+/// An entry without a sign over one with a sign, such as momentum over density.
+fn ratios(context: &mut Context, entries: &[Candidate]) -> Vec<Candidate> {
+    let (signed, unsigned): (Vec<&Candidate>, Vec<&Candidate>) = entries
+        .iter()
+        .partition(|e| !e.is_vector && context.ring.is_definite(&e.value[0]));
+    let mut found = Vec::new();
+    for reciprocal in signed.iter().filter_map(|entry| entry.value[0].inverse()) {
+        for entry in &unsigned {
+            let value: Vec<Frac> = entry.value.iter().map(|part| part * &reciprocal).collect();
+            if value[0]
+                .as_poly()
+                .is_some_and(|poly| poly.terms().len() == 1)
+            {
+                found.push(Candidate {
+                    value,
+                    is_vector: entry.is_vector,
+                });
+            }
+        }
+    }
+    found
+}
+
+/// The positive monomials, the roots and the compound arguments within `value`.
+fn inner_parts(context: &mut Context, value: &Frac) -> Vec<Frac> {
+    let mut parts: Vec<Frac> = value
+        .denominator()
+        .iter()
+        .map(|(f, _)| f.clone().into())
+        .collect();
+    let mut positive = Vec::new();
+    for var in value.vars() {
+        match context.ring.atom(var).clone() {
+            Atom::Log(p) | Atom::Base(p) => parts.push(p.into()),
+            Atom::Symbol(..) if context.ring.varies(var) && context.is_positive(&var.into()) => {
+                positive.push(var)
+            }
+            _ => {}
+        }
+    }
+    for monomial in value
+        .numerator()
+        .collect_by(|var| positive.contains(&var))
+        .into_keys()
+    {
+        let roots = monomial
+            .powers()
+            .iter()
+            .filter(|(_, e)| e.denominator() == 2);
+        parts
+            .extend(roots.map(|(var, _)| Frac::from(Monomial::power(*var, Exponent::ratio(1, 2)))));
+        parts.push(monomial.into());
+    }
+    parts
+}
+
+/// The candidate without its constant factor, unless it cannot be a coordinate.
+fn normalised(context: &mut Context, candidate: Candidate) -> Option<Candidate> {
+    let scale = context.scale_and_core(&candidate.value[0]).0.inverse()?;
+    let value: Vec<Frac> = candidate.value.iter().map(|part| part * &scale).collect();
+    let ring = &context.ring;
+    let is_unfit = |var: Var| match ring.atom(var) {
+        Atom::Log(_) | Atom::Sign(_) => ring.varies(var),
+        _ => ring
+            .leaves(var)
+            .iter()
+            .any(|leaf| !ring.varies(*leaf) && !ring.is_parametric(*leaf)),
+    };
+    let is_fit = |part: &Frac| context.varies(part) && !part.vars().into_iter().any(is_unfit);
+    value
+        .iter()
+        .all(is_fit)
+        .then_some(Candidate { value, ..candidate })
+}

@@ -1,0 +1,304 @@
+//! From a request to a proved scheme.
+
+use std::sync::Arc;
+
+use fluxgen_algebra::within_budget;
+use fluxgen_point::Analysis;
+use fluxgen_prove::{Proved, prove};
+use fluxgen_spec::{Ast, Formulas, Request, Syntax, System};
+
+use crate::context::Context;
+use crate::dissipation::dissipate;
+use crate::formulas::formulas;
+use crate::present::Printer;
+use crate::problem::Problem;
+use crate::rank::{Candidate, cost};
+use crate::search::{Goal, Search};
+use crate::{Failure, Progress, Step, explain, summary};
+
+/// Terms of algebra for what surrounds the search, which has a budget of its own.
+const BUDGET: u64 = 400_000_000;
+const WRITING_BUDGET: u64 = 10_000_000;
+/// How many of the smallest candidates of a class are written out and compared.
+const SHORTLIST: usize = 5;
+/// How many candidates may fail their proof before the request does.
+const PROOFS: usize = 6;
+/// How many fluxes [`explore`] lists.
+const ALTERNATIVES: usize = 12;
+
+/// The choices that a flux was found with, as a scheme would name them.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    /// The jump variables, outermost in the product rule first.
+    pub variables: Vec<Ast>,
+    /// The quantities whose logarithmic means appear.
+    pub logs: Vec<Ast>,
+}
+
+/// What it takes to retell a derivation.
+#[derive(Debug)]
+pub(crate) struct Record {
+    pub problem: Problem,
+    pub context: Context,
+    pub candidate: Candidate,
+    choice: Choice,
+}
+
+/// A proved scheme, and how it came about.
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    proved: Proved,
+    record: Option<Arc<Record>>,
+}
+
+impl Derivation {
+    /// The scheme, with what was proved of it.
+    pub fn proved(&self) -> &Proved {
+        &self.proved
+    }
+
+    /// The jump variables and logarithms, unless nothing had to be matched.
+    pub fn choice(&self) -> Option<&Choice> {
+        self.record.as_ref().map(|record| &record.choice)
+    }
+
+    /// The condition that each entropy puts on the scheme, a line each.
+    pub fn conditions(&self) -> Vec<String> {
+        summary::conditions(&self.proved)
+    }
+
+    /// What became of each α, a line each.
+    pub fn alphas(&self) -> Vec<String> {
+        summary::alphas(&self.proved, self.record.as_deref())
+    }
+
+    /// The lines that, added to its `[scheme]` table, select this flux.
+    pub fn selection(&self) -> Vec<String> {
+        let Some(Choice { variables, logs }) = self.choice() else {
+            return Vec::new();
+        };
+        let lines = [("variables", variables), ("logs", logs)]
+            .into_iter()
+            .filter(|(_, list)| !list.is_empty());
+        lines
+            .map(|(key, list)| format!("{key} = {}", toml_array(list)))
+            .collect()
+    }
+
+    /// The derivation step by step, as a paper would give it. Empty if nothing had to be matched.
+    pub fn explain(&self) -> Vec<Step> {
+        let steps = |record| within_budget(BUDGET, || explain::steps(record, &self.proved)).ok();
+        self.record.as_deref().and_then(steps).unwrap_or_default()
+    }
+}
+
+fn toml_array(list: &[Ast]) -> String {
+    let entry = |ast: &Ast| match &ast.syntax {
+        Syntax::Vector(components) => toml_array(components),
+        _ => format!("\"{ast}\""),
+    };
+    format!(
+        "[{}]",
+        list.iter().map(entry).collect::<Vec<_>>().join(", ")
+    )
+}
+
+/// Finds the best scheme for `request`, and proves it. With every unknown set, only proves it.
+///
+/// Best means: the fewest assumptions, then the least dependence of a flux on variables that its
+/// continuous counterpart lacks, then the most open α, then the fewest operations.
+pub fn derive(
+    system: &Arc<System>,
+    analysis: &Arc<Analysis>,
+    request: &Request,
+    progress: &dyn Fn(Progress),
+) -> Result<Derivation, Failure> {
+    if let Some((base, kind)) = request.base {
+        let base = derive(system, analysis, &system.requests[base], progress)?;
+        let formulas = dissipate(
+            system,
+            analysis,
+            &base.proved.scheme().formulas,
+            kind,
+            request,
+        )?;
+        return Ok(Derivation {
+            proved: proved(system, analysis, request, formulas)?,
+            record: None,
+        });
+    }
+    let given = Formulas {
+        lets: request.lets.clone(),
+        unknowns: request.set.clone(),
+        free: Vec::new(),
+    };
+    if let Ok(scheme) = system.resolve(request, given) {
+        return Ok(Derivation {
+            proved: prove(system, analysis, scheme)?,
+            record: None,
+        });
+    }
+    within_budget(BUDGET, || search(system, analysis, request, progress))
+        .unwrap_or_else(|_| Err(Failure::too_large(request)))
+}
+
+fn proved(
+    system: &Arc<System>,
+    analysis: &Arc<Analysis>,
+    request: &Request,
+    formulas: Formulas,
+) -> Result<Proved, Failure> {
+    Ok(prove(system, analysis, system.resolve(request, formulas)?)?)
+}
+
+fn search(
+    system: &Arc<System>,
+    analysis: &Arc<Analysis>,
+    request: &Request,
+    progress: &dyn Fn(Progress),
+) -> Result<Derivation, Failure> {
+    let problem = Problem::new(system, analysis, request)?;
+    let mut search = Search::run(&problem, Goal::Best, progress)?;
+    let mut found = std::mem::take(&mut search.found);
+    found.sort_by_key(|candidate| (candidate.class, candidate.size));
+    let mut failures = Vec::new();
+    for class in found.chunk_by(|a, b| a.class == b.class) {
+        for (formulas, candidate) in shortlist(&problem, &mut search, class) {
+            match proved(system, analysis, request, formulas) {
+                Ok(proved) => {
+                    let (mut context, candidate) = (search.context, candidate.clone());
+                    let choice = choice(&problem, &mut context, &candidate);
+                    return Ok(Derivation {
+                        proved,
+                        record: Some(Arc::new(Record {
+                            problem,
+                            context,
+                            candidate,
+                            choice,
+                        })),
+                    });
+                }
+                Err(failure) => failures.push(failure),
+            }
+        }
+        if failures.len() >= PROOFS {
+            break;
+        }
+    }
+    Err(Failure::of_search(
+        &problem,
+        &mut search,
+        failures.into_iter().next(),
+    ))
+}
+
+/// The smallest few of a class in formulas, the cheapest first.
+fn shortlist<'a>(
+    problem: &Problem,
+    search: &mut Search,
+    class: &'a [Candidate],
+) -> Vec<(Formulas, &'a Candidate)> {
+    let mut written: Vec<(Formulas, &Candidate)> = Vec::new();
+    for candidate in class
+        .iter()
+        .take_while(|candidate| candidate.size <= 2 * class[0].size)
+    {
+        // One scheme reads differently in different variables, so it gets two tries.
+        let repeats = written
+            .iter()
+            .filter(|(_, other)| other.is_same_scheme(candidate))
+            .count();
+        if written.len() < SHORTLIST && repeats < 2 {
+            match within_budget(WRITING_BUDGET, || {
+                formulas(problem, &mut search.context, &candidate.solution)
+            }) {
+                Ok(formulas) => written.push((formulas, candidate)),
+                Err(_) => search.ran_out = true,
+            }
+        }
+    }
+    written.sort_by_cached_key(|(formulas, _)| cost(formulas));
+    written
+}
+
+fn choice(problem: &Problem, context: &mut Context, candidate: &Candidate) -> Choice {
+    let frame = &candidate.solution.frame;
+    let mut printer = Printer::new(problem, context, frame, Vec::new());
+    let variables = &frame.order[..frame.chart.coordinates.len()];
+    Choice {
+        variables: variables
+            .iter()
+            .map(|coordinate| printer.coordinate(coordinate))
+            .collect(),
+        logs: frame.logs.iter().map(|log| printer.scalar(log)).collect(),
+    }
+}
+
+/// The distinct schemes that the search finds for `request`, the one that [`derive()`] picks first.
+pub fn explore(
+    system: &Arc<System>,
+    analysis: &Arc<Analysis>,
+    request: &Request,
+    progress: &dyn Fn(Progress),
+) -> Result<Vec<Derivation>, Failure> {
+    let mut listed = vec![derive(system, analysis, request, progress)?];
+    if listed[0].record.is_none() {
+        return Ok(listed);
+    }
+    let choices = within_budget(BUDGET, || {
+        distinct_choices(system, analysis, request, progress)
+    });
+    for Choice { variables, logs } in choices.unwrap_or(Ok(Vec::new()))? {
+        // Deriving again from the printed choice makes sure that it selects what is listed.
+        let hinted = Request {
+            variables: Some(variables),
+            logs: Some(logs),
+            ..request.clone()
+        };
+        let Ok(found) = derive(system, analysis, &hinted, &|_| {}) else {
+            continue;
+        };
+        let same = |a: &Derivation| {
+            a.record
+                .iter()
+                .zip(&found.record)
+                .all(|(a, b)| a.candidate.is_same_scheme(&b.candidate))
+        };
+        if !listed.iter().any(same) {
+            listed.push(found);
+        }
+    }
+    listed[1..].sort_by_cached_key(|found| {
+        (
+            found.record.as_ref().map(|r| r.candidate.class),
+            cost(&found.proved.scheme().formulas),
+        )
+    });
+    listed.truncate(ALTERNATIVES);
+    Ok(listed)
+}
+
+fn distinct_choices(
+    system: &Arc<System>,
+    analysis: &Analysis,
+    request: &Request,
+    progress: &dyn Fn(Progress),
+) -> Result<Vec<Choice>, Failure> {
+    let problem = Problem::new(system, analysis, request)?;
+    let mut search = Search::run(&problem, Goal::All, progress)?;
+    search
+        .found
+        .sort_by_key(|candidate| (candidate.class, candidate.size));
+    let mut distinct: Vec<&Candidate> = Vec::new();
+    for candidate in &search.found {
+        if distinct.len() < ALTERNATIVES
+            && !distinct.iter().any(|known| known.is_same_scheme(candidate))
+        {
+            distinct.push(candidate);
+        }
+    }
+    Ok(distinct
+        .into_iter()
+        .map(|candidate| choice(&problem, &mut search.context, candidate))
+        .collect())
+}

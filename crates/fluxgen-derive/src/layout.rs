@@ -1,0 +1,131 @@
+//! Within a chart: the order of the product rule, and the logarithms whose means appear.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use fluxgen_algebra::{Frac, LinearSystem, Var};
+use fluxgen_point::Atom;
+
+use crate::chart::Chart;
+use crate::context::{Context, Coordinate};
+
+/// Orders of the coordinates, outermost first, the most promising first.
+///
+/// The first follows from the equations, not from how the spec lists its variables: an entry of
+/// ω goes outside, since the mean of the outer factor ends up as a pivot.
+pub(crate) fn orders(
+    context: &mut Context,
+    chart: &Chart,
+    limit: usize,
+) -> Vec<Vec<Arc<Coordinate>>> {
+    let omega: Vec<&Frac> = chart
+        .quantities
+        .potentials
+        .iter()
+        .flat_map(|p| &p.omega)
+        .collect();
+    let cores: Vec<Frac> = omega
+        .iter()
+        .map(|entry| context.scale_and_core(entry).1)
+        .collect();
+    let mentions = |values: &mut dyn Iterator<Item = &Frac>, atom: Var| {
+        values
+            .filter(|value| context.ring.leaves_of(value).contains(&atom))
+            .count()
+    };
+    let mut base = chart.coordinates.clone();
+    base.sort_by_cached_key(|c| {
+        let in_omega = mentions(&mut omega.iter().copied(), c.atoms[0]);
+        let in_flux = mentions(&mut chart.quantities.flux.iter(), c.atoms[0]);
+        (
+            !cores.contains(&c.atoms[0].into()),
+            !c.is_positive,
+            Reverse(in_omega),
+            Reverse(in_flux),
+        )
+    });
+    let mut orders = vec![base.clone()];
+    for place in 1..base.len().min(limit) {
+        let mut order = base.clone();
+        order[..=place].rotate_right(1);
+        orders.push(order);
+    }
+    orders
+}
+
+/// Bases for the chart's logarithms, as positive quantities, the most promising first.
+pub(crate) fn log_bases(context: &mut Context, chart: &Chart, limit: usize) -> Vec<Vec<Frac>> {
+    let atoms = chart.logarithms(context);
+    let own: Vec<Frac> = atoms
+        .iter()
+        .filter_map(|atom| argument(context, *atom))
+        .collect();
+    let quantities = &chart.quantities;
+    let omega = quantities.potentials.iter().flat_map(|p| &p.omega);
+    let mut pool: Vec<(Frac, Frac)> = Vec::new();
+    for value in omega
+        .chain(&quantities.state)
+        .chain(&own)
+        .chain(&quantities.variables)
+    {
+        let core = context.scale_and_core(value).1;
+        if !context.varies(&core)
+            || !context.is_positive(&core)
+            || pool.iter().any(|(known, _)| *known == core)
+        {
+            continue;
+        }
+        let Ok(log) = context.ring.log(&core) else {
+            continue;
+        };
+        if log
+            .vars()
+            .iter()
+            .all(|var| atoms.contains(var) || !context.ring.varies(*var))
+        {
+            pool.push((core, log));
+        }
+    }
+    let fallback: Vec<(Frac, Frac)> = own
+        .iter()
+        .cloned()
+        .zip(atoms.iter().map(|a| Frac::from(*a)))
+        .collect();
+    let firsts = [Vec::new(), fallback.clone()]
+        .into_iter()
+        .chain(pool.iter().map(|member| vec![member.clone()]));
+    let mut bases: Vec<Vec<Frac>> = Vec::new();
+    for first in firsts {
+        let mut span = LinearSystem::new(atoms.clone());
+        let mut basis = Vec::new();
+        for (value, log) in first.iter().chain(&pool).chain(&fallback) {
+            let rank = span.solved().len();
+            if span.require(log).is_ok() && span.solved().len() > rank {
+                basis.push(value.clone());
+            }
+        }
+        if bases.len() < limit
+            && !bases
+                .iter()
+                .any(|known| known.iter().all(|x| basis.contains(x)))
+        {
+            bases.push(basis);
+        }
+    }
+    bases
+}
+
+/// The positive quantity that a logarithm is taken of.
+pub(crate) fn argument(context: &mut Context, log: Var) -> Option<Frac> {
+    let Atom::Log(p) = context.ring.atom(log).clone() else {
+        return None;
+    };
+    let value = Frac::from(p);
+    Some(
+        if context.ring.sign(&value).is_some_and(|sign| sign.negative) {
+            -value
+        } else {
+            value
+        },
+    )
+}

@@ -1,0 +1,219 @@
+//! The equation from each jump's coefficient, and their elimination.
+
+use fluxgen_algebra::{Frac, Var};
+use fluxgen_spec::Unknown;
+
+use crate::ansatz::{Ansatz, Function};
+use crate::calculus::Expansion;
+use crate::context::{Context, dot, ratio};
+use crate::frame::Frame;
+
+/// Where an equation comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// The coefficient of one jump, for the entropy at this place among those conserved.
+    Coefficient {
+        potential: usize,
+        variable: Var,
+    },
+    /// That entropy's whole condition, where it has no function left to determine.
+    Condition {
+        potential: usize,
+    },
+    Set(Var),
+    Untouched(Var),
+    /// A denominator that can vanish must divide its numerator.
+    Regularity(Var),
+    Equilibrium(usize),
+    Alpha,
+}
+
+/// Something that must vanish.
+#[derive(Clone, Debug)]
+pub(crate) struct Equation {
+    pub origin: Origin,
+    pub residual: Frac,
+}
+
+/// A function in terms of others and of the constants.
+#[derive(Clone, Debug)]
+pub(crate) struct Solved {
+    pub var: Var,
+    pub formula: Frac,
+    pub origin: Origin,
+}
+
+/// The coefficient of each jump in each entropy condition.
+pub(crate) fn equations(context: &mut Context, frame: &Frame, ansatz: &Ansatz) -> Vec<Equation> {
+    let mut equations = Vec::new();
+    for (potential, jumps) in frame.jumps.iter().enumerate() {
+        let omega = &frame.quantities.potentials[potential].omega;
+        let means: Vec<Frac> = omega.iter().map(|entry| context.mean(entry)).collect();
+        let mut parts = vec![jumps.gauge.clone(), jumps.psi.times(&(-1).into())];
+        parts.extend(
+            jumps
+                .omega
+                .iter()
+                .zip(&ansatz.flux)
+                .map(|(jump, flux)| jump.times(flux)),
+        );
+        for (term, (share, product)) in ansatz
+            .shares
+            .iter()
+            .zip(&frame.quantities.products)
+            .enumerate()
+        {
+            let entries = omega.iter().zip(&product.h).filter(|(_, h)| !h.is_zero());
+            let cross: Frac = entries
+                .map(|(w, h)| context.jump(w) * context.jump(h))
+                .sum();
+            let cross = (cross * (&share.alpha - Frac::from(1))).scale(&ratio(1, 4));
+            parts.push(frame.gradients[term].times(&(cross - dot(&means, &share.y))));
+            parts.extend(
+                jumps
+                    .omega
+                    .iter()
+                    .zip(&share.k)
+                    .map(|(jump, k)| jump.times(k)),
+            );
+            parts.extend(
+                jumps.weights[term]
+                    .iter()
+                    .map(|weight| weight.times(&share.g)),
+            );
+        }
+        let total = Expansion::sum(jumps.psi.0.len(), parts);
+        equations.extend(
+            frame
+                .variables()
+                .zip(total.0)
+                .map(|(variable, residual)| Equation {
+                    origin: Origin::Coefficient {
+                        potential,
+                        variable,
+                    },
+                    residual,
+                }),
+        );
+    }
+    equations
+}
+
+/// Solves for every function, and returns the equations left over.
+///
+/// A function that one equation gives alone stays a name in the others, which keeps the result
+/// triangular. Each function comes after those that it refers to.
+pub(crate) fn eliminate(
+    context: &mut Context,
+    functions: &[Function],
+    equations: &[Equation],
+) -> (Vec<Solved>, Vec<Equation>) {
+    let pins = functions.iter().filter_map(|function| {
+        let residual = Frac::from(function.var) - function.pin.as_ref()?;
+        Some(Equation {
+            origin: Origin::Set(function.var),
+            residual,
+        })
+    });
+    let mut rows: Vec<Equation> = pins.chain(equations.iter().cloned()).collect();
+    let mut open: Vec<&Function> = functions.iter().collect();
+    let (mut early, mut late) = (Vec::new(), Vec::new());
+    while !open.is_empty() {
+        let Pivot {
+            row,
+            function,
+            factor,
+        } = choose_pivot(context, &rows, &open).unwrap_or_else(|| {
+            let residual = Frac::from(open[0].var) - &open[0].default;
+            rows.push(Equation {
+                origin: Origin::Untouched(open[0].var),
+                residual,
+            });
+            Pivot {
+                row: rows.len() - 1,
+                function: 0,
+                factor: 1.into(),
+            }
+        });
+        let (Equation { origin, residual }, var) = (rows.remove(row), open.remove(function).var);
+        let formula = (-residual.coefficient(var, 0))
+            .divide(&factor)
+            .unwrap_or_default();
+        if open.iter().any(|other| formula.mentions(other.var)) {
+            for other in rows.iter_mut().filter(|other| other.residual.mentions(var)) {
+                other.residual = other.residual.coefficient(var, 0)
+                    + other.residual.coefficient(var, 1) * &formula;
+            }
+            late.push(Solved {
+                var,
+                formula,
+                origin,
+            });
+        } else {
+            early.push(Solved {
+                var,
+                formula,
+                origin,
+            });
+        }
+    }
+    early.extend(late.into_iter().rev());
+    rows.retain(|row| !row.residual.is_zero());
+    (early, rows)
+}
+
+struct Pivot {
+    row: usize,
+    function: usize,
+    factor: Frac,
+}
+
+/// Prefers a pivot that cannot vanish, then a flux, then the least fill-in.
+fn choose_pivot(context: &mut Context, rows: &[Equation], open: &[&Function]) -> Option<Pivot> {
+    let mut options = Vec::new();
+    for (row, equation) in rows.iter().enumerate() {
+        let vars = equation.residual.vars();
+        let present: Vec<usize> = (0..open.len())
+            .filter(|i| vars.contains(&open[*i].var))
+            .collect();
+        for &function in &present {
+            let is_pin = equation.origin == Origin::Set(open[function].var);
+            let is_free =
+                open[function].pin.is_none() && !matches!(equation.origin, Origin::Set(_));
+            if is_pin || is_free {
+                let is_flux = is_pin || matches!(open[function].unknown, Unknown::Flux { .. });
+                options.push((
+                    !is_flux,
+                    present.len() > 1,
+                    !is_pin,
+                    present.len(),
+                    row,
+                    function,
+                ));
+            }
+        }
+    }
+    options.sort_unstable();
+    let mut best: Option<((bool, usize), Pivot)> = None;
+    for class in options.chunk_by(|a, b| (a.0, a.1, a.2, a.3) == (b.0, b.1, b.2, b.3)) {
+        for &(.., row, function) in class {
+            let factor = rows[row].residual.coefficient(open[function].var, 1);
+            let reduced = context.ring.reduce(factor.clone());
+            let rank = (!context.ring.is_definite(&reduced), factor.size());
+            if !reduced.is_zero() && best.as_ref().is_none_or(|(known, _)| rank < *known) {
+                best = Some((
+                    rank,
+                    Pivot {
+                        row,
+                        function,
+                        factor,
+                    },
+                ));
+            }
+        }
+        if best.as_ref().is_some_and(|((doubtful, _), _)| !doubtful) {
+            break;
+        }
+    }
+    best.map(|(_, pivot)| pivot)
+}

@@ -1,0 +1,167 @@
+//! Floating-point looks at a candidate. They rank and classify; they prove nothing.
+
+use fluxgen_algebra::{Frac, Poly, Var};
+use fluxgen_point::{Atom, Side};
+use fluxgen_spec::Symbol;
+
+use crate::context::Context;
+use crate::frame::Frame;
+use crate::problem::Problem;
+
+/// Values closer than this, relative to their size, are taken to be equal.
+const TOLERANCE: f64 = 1e-9;
+
+/// The values of all coordinates at one state.
+pub(crate) struct Point(Vec<f64>);
+
+impl Point {
+    pub fn new(context: &Context, frame: &Frame, state: &[f64]) -> Self {
+        let declared = Self(state.to_vec());
+        let mut values = state.to_vec();
+        for (atom, value) in frame
+            .order
+            .iter()
+            .flat_map(|c| c.atoms.iter().zip(&c.value))
+        {
+            if let Atom::Symbol(Symbol::Variable(index), _) = *context.ring.atom(*atom) {
+                values.resize(values.len().max(index + 1), f64::NAN);
+                values[index] = evaluate(context, value, &declared, &declared);
+            }
+        }
+        Self(values)
+    }
+}
+
+/// A two-point quantity at a pair of states, for a skew normal and open α of no special value.
+pub(crate) fn evaluate(context: &Context, value: &Frac, left: &Point, right: &Point) -> f64 {
+    context.ring.evaluate(value, &|symbol, side| match symbol {
+        Symbol::Variable(index) => if side == Side::Right { right } else { left }.0[index],
+        Symbol::Normal(index) => [0.83, -0.47, 0.29][index],
+        Symbol::OpenAlpha(term) => 0.37 + 0.043 * term as f64,
+        _ => context.ring.default_of(symbol),
+    })
+}
+
+pub(crate) fn are_close(a: f64, b: f64) -> bool {
+    (a - b).abs() <= TOLERANCE * (a.abs() + b.abs())
+}
+
+/// What is known of a denominator on admissible states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Denominator {
+    /// Shown never to vanish.
+    Definite,
+    /// Not seen to vanish.
+    Doubtful,
+    Vanishing,
+}
+
+/// The denominators of `value` that depend on the states or the normal, with their powers.
+pub(crate) fn denominators(context: &mut Context, value: &Frac) -> Vec<(Poly, u32)> {
+    let lowest = value.numerator().monomial_content();
+    let negative = lowest
+        .powers()
+        .iter()
+        .filter(|(_, exponent)| exponent.floor() < 0);
+    let mut found: Vec<(Poly, u32)> = negative
+        .map(|(var, e)| ((*var).into(), e.floor().unsigned_abs()))
+        .collect();
+    found.retain(|(factor, _)| !context.ring.is_definite(&factor.clone().into()));
+    found.extend(value.denominator().iter().cloned());
+    let is_fixed = |var: Var| {
+        context.ring.is_parametric(var)
+            || matches!(
+                context.ring.atom(var),
+                Atom::Symbol(Symbol::OpenAlpha(_), _)
+            )
+    };
+    found.retain(|(factor, _)| !factor.vars().into_iter().all(is_fixed));
+    found
+}
+
+pub(crate) fn classify(
+    problem: &Problem,
+    context: &mut Context,
+    frame: &Frame,
+    factor: &Poly,
+) -> Denominator {
+    let factor = context.ring.reduce(factor.clone().into());
+    if context.ring.is_definite(&factor) {
+        return Denominator::Definite;
+    }
+    let mut states = problem.samples.clone();
+    // Ranges may leave out the states at rest, where a mean velocity vanishes.
+    for state in problem.samples.iter().take(2) {
+        let kinds = problem.system.variables.iter();
+        let rest: Vec<f64> = state
+            .iter()
+            .zip(kinds)
+            .map(|(x, kind)| if kind.positive { *x } else { 0.0 })
+            .collect();
+        states.extend(problem.ring.admits(&rest).then_some(rest));
+    }
+    let points: Vec<Point> = states
+        .iter()
+        .map(|state| Point::new(context, frame, state))
+        .collect();
+    let pairs = (1..4).flat_map(|gap| points.iter().zip(points.iter().skip(gap)));
+    let values: Vec<f64> = pairs
+        .map(|(left, right)| evaluate(context, &factor, left, right))
+        .collect();
+    let at_equal_states = points
+        .first()
+        .map(|point| evaluate(context, &factor, point, point));
+    let size = values
+        .iter()
+        .fold(0.0, |size: f64, value| size.max(value.abs()));
+    let has_normal = context
+        .ring
+        .leaves_of(&factor)
+        .into_iter()
+        .any(|leaf| matches!(context.ring.atom(leaf), Atom::Symbol(Symbol::Normal(_), _)));
+    let changes_sign = values.iter().any(|v| *v <= 0.0) && values.iter().any(|v| *v >= 0.0);
+    if has_normal || changes_sign || at_equal_states.is_some_and(|v| v.abs() <= 1e-14 * size) {
+        Denominator::Vanishing
+    } else {
+        Denominator::Doubtful
+    }
+}
+
+/// How often a numerical flux depends on a variable that its continuous flux does not.
+pub(crate) fn foreign_dependence(
+    problem: &Problem,
+    context: &Context,
+    frame: &Frame,
+    fluxes: &[Frac],
+) -> usize {
+    let [left, right, other, ..] = &problem.samples[..] else {
+        return 0;
+    };
+    let (base, right) = (
+        Point::new(context, frame, left),
+        Point::new(context, frame, right),
+    );
+    let before: Vec<f64> = fluxes
+        .iter()
+        .map(|flux| evaluate(context, flux, &base, &right))
+        .collect();
+    let own: Vec<Vec<Var>> = problem
+        .quantities
+        .flux
+        .iter()
+        .map(|flux| context.ring.leaves_of(flux))
+        .collect();
+    let mut count = 0;
+    for (index, variable) in problem.quantities.variables.iter().enumerate() {
+        let mut nudged = left.clone();
+        nudged[index] += 0.05 * (other[index] - left[index]);
+        let nudged = Point::new(context, frame, &nudged);
+        for (row, flux) in fluxes.iter().enumerate() {
+            let is_own = own[row].iter().any(|leaf| variable.mentions(*leaf));
+            count += usize::from(
+                !is_own && !are_close(before[row], evaluate(context, flux, &nudged, &right)),
+            );
+        }
+    }
+    count
+}

@@ -1,0 +1,189 @@
+//! A request in normal form, in the spec's own variables.
+
+use std::sync::Arc;
+
+use fluxgen_algebra::Frac;
+use fluxgen_point::{Analysis, Ring, Sampler, Side, Undefined};
+use fluxgen_spec::{Ast, Expr, Request, Symbol, System, Unknown, Value};
+
+use crate::Failure;
+use crate::equilibria::Balance;
+
+/// How many admissible states the ranking and the sign tests look at.
+const SAMPLES: usize = 24;
+
+/// H and g of one nonconservative term.
+#[derive(Clone, Debug)]
+pub(crate) struct Product {
+    pub h: Vec<Frac>,
+    pub g: Frac,
+}
+
+/// ω and ψ of an entropy that the scheme has to conserve.
+#[derive(Clone, Debug)]
+pub(crate) struct Potential {
+    pub entropy: usize,
+    pub omega: Vec<Frac>,
+    pub psi: Frac,
+}
+
+/// The point quantities of a system, in some choice of variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Quantities {
+    /// The spec's variables and fields.
+    pub variables: Vec<Frac>,
+    pub state: Vec<Frac>,
+    pub flux: Vec<Frac>,
+    pub products: Vec<Product>,
+    pub potentials: Vec<Potential>,
+}
+
+impl Quantities {
+    /// The same quantities, each passed through `change`.
+    pub fn map<E>(&self, mut change: impl FnMut(&Frac) -> Result<Frac, E>) -> Result<Self, E> {
+        let mut changed = self.clone();
+        let products = changed
+            .products
+            .iter_mut()
+            .flat_map(|p| p.h.iter_mut().chain([&mut p.g]));
+        let potentials = changed
+            .potentials
+            .iter_mut()
+            .flat_map(|p| p.omega.iter_mut().chain([&mut p.psi]));
+        let rows = changed
+            .variables
+            .iter_mut()
+            .chain(&mut changed.state)
+            .chain(&mut changed.flux);
+        for value in rows.chain(products).chain(potentials) {
+            *value = change(value)?;
+        }
+        Ok(changed)
+    }
+
+    /// The quantities whose jumps the entropy condition holds.
+    pub fn jumping(&self) -> impl Iterator<Item = &Frac> {
+        let potentials = self
+            .potentials
+            .iter()
+            .flat_map(|p| p.omega.iter().chain([&p.psi]));
+        potentials.chain(self.products.iter().map(|product| &product.g))
+    }
+}
+
+/// A named quantity of the spec.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub name: Ast,
+    pub value: Vec<Frac>,
+    pub is_vector: bool,
+}
+
+/// Everything about a request that no choice of variables changes.
+#[derive(Debug)]
+pub(crate) struct Problem {
+    pub system: Arc<System>,
+    pub request: Request,
+    pub pins: Vec<(Unknown, Expr)>,
+    pub quantities: Quantities,
+    pub definitions: Vec<Definition>,
+    pub balances: Vec<Balance>,
+    /// The ring before any jump variable entered it, which knows the admissible states.
+    pub ring: Ring,
+    pub samples: Vec<Vec<f64>>,
+}
+
+impl Problem {
+    pub fn new(
+        system: &Arc<System>,
+        analysis: &Analysis,
+        request: &Request,
+    ) -> Result<Self, Failure> {
+        let pins = system.pins(request)?;
+        let undefined = |cause| Failure::undefined(request, cause);
+        let mut ring = Ring::new(system).map_err(undefined)?;
+        let quantities = quantities(system, analysis, request, &mut ring).map_err(undefined)?;
+        let definitions = system.definitions.iter().filter_map(|(name, value)| {
+            let is_vector = matches!(value, Value::Vector(_));
+            let value = ring.convert_all(value.components()).ok()?;
+            Some(Definition {
+                name: Ast::name(name),
+                value,
+                is_vector,
+            })
+        });
+        let definitions = definitions.collect();
+        let required = request.preserve.iter();
+        let balances = required
+            .filter_map(|i| Balance::new(system, *i, &quantities, &mut ring))
+            .collect();
+        let mut sampler = Sampler::new(system, 1);
+        let samples = (0..SAMPLES).map_while(|_| sampler.state(&ring)).collect();
+        let (system, request) = (system.clone(), request.clone());
+        Ok(Self {
+            system,
+            request,
+            pins,
+            quantities,
+            definitions,
+            balances,
+            ring,
+            samples,
+        })
+    }
+
+    pub fn pin(&self, unknown: Unknown) -> Option<&Expr> {
+        self.pins
+            .iter()
+            .find(|(pinned, _)| *pinned == unknown)
+            .map(|(_, value)| value)
+    }
+
+    /// Whether some `set` entry refers to an unknown that satisfies `test`.
+    pub fn pins_mention(&self, test: impl Fn(Unknown) -> bool) -> bool {
+        let is_hit = |symbol| matches!(symbol, Symbol::Unknown(unknown) if test(unknown));
+        self.pins.iter().any(|(_, value)| value.mentions(is_hit))
+    }
+}
+
+fn quantities(
+    system: &System,
+    analysis: &Analysis,
+    request: &Request,
+    ring: &mut Ring,
+) -> Result<Quantities, Undefined> {
+    let zero = Expr::number(0);
+    let mut products = Vec::new();
+    for term in &system.terms {
+        let h = ring.convert_all(term.h.iter().map(|entry| entry.as_ref().unwrap_or(&zero)))?;
+        products.push(Product {
+            h,
+            g: ring.convert(&term.g)?,
+        });
+    }
+    // Equality satisfies an inequality too, so what is left open conserves both kinds.
+    let mut potentials = Vec::new();
+    for &entropy in request.conserve.iter().chain(&request.dissipate) {
+        let found = &analysis.entropies[entropy];
+        let omega = ring.convert_all(&found.omega)?;
+        potentials.push(Potential {
+            entropy,
+            omega,
+            psi: ring.convert(&found.psi)?,
+        });
+    }
+    Ok(Quantities {
+        variables: (0..system.variables.len())
+            .map(|i| ring.variable(i, Side::Point).into())
+            .collect(),
+        state: ring.convert_all(system.rows.iter().map(|row| &row.state))?,
+        flux: ring.convert_all(
+            system
+                .rows
+                .iter()
+                .map(|row| row.flux.as_ref().unwrap_or(&zero)),
+        )?,
+        products,
+        potentials,
+    })
+}
