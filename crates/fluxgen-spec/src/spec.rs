@@ -82,6 +82,11 @@ impl Spec {
         &self.name
     }
 
+    /// The `description`.
+    pub fn description(&self) -> Option<&str> {
+        self.description.as_deref()
+    }
+
     /// The space dimensions wanted, in the order written.
     pub fn dimensions(&self) -> &[usize] {
         &self.dimensions

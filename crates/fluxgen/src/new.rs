@@ -1,0 +1,86 @@
+//! `fluxgen new`: a spec to start from.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use fluxgen_build::{Error, SHIPPED_SPECS, shipped_spec, write_new};
+use fluxgen_spec::{Diagnostic, Source, Spec};
+
+use crate::console::{self, Status};
+
+const STARTER: &str = include_str!("starter.toml");
+
+#[derive(Args)]
+pub struct New {
+    /// The file to write, with or without `.toml` [default: the name after --from]
+    #[arg(required_unless_present_any = ["from", "list"])]
+    name: Option<PathBuf>,
+    /// Copy a shipped spec instead of the commented starter
+    #[arg(long, value_name = "SPEC")]
+    from: Option<String>,
+    /// List the shipped specs
+    #[arg(long, conflicts_with_all = ["name", "from"])]
+    list: bool,
+}
+
+impl New {
+    pub fn run(self) -> Result<Status, Error> {
+        if self.list {
+            return list();
+        }
+        let text = self.from.as_deref().map_or(Ok(STARTER), shipped)?;
+        let name = self.name.or(self.from.map(PathBuf::from));
+        let path = with_extension(name.unwrap_or_default())?;
+        create(&path, text)?;
+        let path = path.display();
+        console::print(format!("wrote {path}\nnext: fluxgen derive {path}"))?;
+        Ok(Status::Done)
+    }
+}
+
+fn shipped(name: &str) -> Result<&'static str, Error> {
+    shipped_spec(name.strip_suffix(".toml").unwrap_or(name)).ok_or_else(|| {
+        let known: Vec<_> = SHIPPED_SPECS.iter().map(|(name, _)| name).collect();
+        let mut error = Diagnostic::unknown("shipped spec", name, &(0..0), &known);
+        let listing = || "`fluxgen new --list` shows them".to_owned();
+        error.help.get_or_insert_with(listing);
+        error.into()
+    })
+}
+
+fn with_extension(name: PathBuf) -> Result<PathBuf, Error> {
+    if name.file_name().is_none() || name.to_string_lossy().ends_with(std::path::is_separator) {
+        let message = format!("`{}` does not name a file", name.display());
+        return Err(Error::input(message).help("give a name, as in `fluxgen new traffic`"));
+    }
+    if name
+        .extension()
+        .is_some_and(|given| given.eq_ignore_ascii_case("toml"))
+    {
+        return Ok(name);
+    }
+    let mut name = name.into_os_string();
+    name.push(".toml");
+    Ok(name.into())
+}
+
+fn create(path: &Path, text: &str) -> Result<(), Error> {
+    write_new(path, text.as_bytes()).map_err(|cause| match cause.kind() {
+        ErrorKind::AlreadyExists if path.exists() => {
+            Error::input(format!("{} exists already", path.display())).help("choose another name")
+        }
+        _ => Error::io("write", path, &cause),
+    })
+}
+
+fn list() -> Result<Status, Error> {
+    let width = SHIPPED_SPECS.iter().map(|(name, _)| name.len()).max();
+    let width = width.unwrap_or_default();
+    for (name, text) in SHIPPED_SPECS {
+        let spec = Spec::read(&Source::new(*name, text), &[])?;
+        let description = console::one_line(spec.description().unwrap_or_default());
+        console::print(format!("{name:width$}  {description}"))?;
+    }
+    Ok(Status::Done)
+}

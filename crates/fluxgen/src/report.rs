@@ -1,0 +1,173 @@
+//! A derivation as text for people.
+
+use fluxgen_build::{Job, Lowered, Plan};
+use fluxgen_codegen::Kernel;
+use fluxgen_derive::{Derivation, Step};
+use fluxgen_prove::{Proved, Verdict};
+use fluxgen_spec::{Ast, Formulas, System};
+
+use crate::console::{bold, one_line};
+
+/// The width of the labels in front of a scheme's facts.
+const LABEL: usize = 10;
+
+type Scheme<'a> = (&'a Derivation, &'a Kernel);
+
+/// A job in the highest selected dimension.
+pub fn widest(plan: &Plan) -> &Job {
+    let widest = plan.jobs().iter().max_by_key(|job| job.system.dimension);
+    widest.expect("a spec has a scheme and a dimension")
+}
+
+/// The whole report, ending in an empty line. A scheme that reads the same in several dimensions
+/// stands once.
+pub fn spec(plan: &Plan, lowered: &Lowered, explain: bool) -> String {
+    let job = widest(plan);
+    let mut paragraphs = vec![title(&job.system)];
+    paragraphs.extend(entropies(job));
+    let schemes: Vec<Scheme> = lowered.schemes().collect();
+    for alike in schemes.chunk_by(|(_, a), (_, b)| reads_the_same(a, b)) {
+        let (derivation, kernel) = alike[0];
+        let dimensions: Vec<_> = alike
+            .iter()
+            .map(|(_, k)| format!("{}D", k.dimension))
+            .collect();
+        let heading = bold(format!(
+            "Scheme {} ({})",
+            kernel.scheme,
+            dimensions.join(", ")
+        ));
+        let mut opening = vec![heading];
+        opening.extend(labelled("condition", derivation.conditions()));
+        opening.extend(choice(derivation));
+        paragraphs.push(opening.join("\n"));
+        if explain {
+            paragraphs.extend(steps(&derivation.explain(), kernel));
+        }
+        paragraphs.push(formulas(&derivation.proved().scheme().formulas).join("\n"));
+        let mut closing = labelled("α", derivation.alphas());
+        closing.extend(findings(derivation.proved()));
+        let cost = |(_, k): &Scheme| format!("{}D: {}", k.dimension, k.operations);
+        closing.extend(labelled("per pair", alike.iter().map(cost)));
+        paragraphs.push(closing.join("\n"));
+    }
+    paragraphs.retain(|paragraph| !paragraph.is_empty());
+    paragraphs.join("\n\n") + "\n"
+}
+
+pub fn title(system: &System) -> String {
+    match &system.description {
+        Some(description) => format!("{}: {}", bold(&system.name), one_line(description)),
+        None => bold(&system.name),
+    }
+}
+
+fn reads_the_same(a: &Kernel, b: &Kernel) -> bool {
+    (&a.scheme, &a.formulas, &a.findings, &a.assumptions)
+        == (&b.scheme, &b.formulas, &b.findings, &b.assumptions)
+}
+
+fn entropies(
+    Job {
+        system, analysis, ..
+    }: &Job,
+) -> Vec<String> {
+    let paragraph = |(index, entropy): (usize, &fluxgen_spec::Entropy)| {
+        let derived = &analysis.entropies[index];
+        let omega = system.rows.iter().zip(&derived.omega);
+        let omega = omega.map(|(row, entry)| (format!("ω.{}", row.name), system.show(entry)));
+        let lines = aligned(
+            2,
+            omega.chain([("ψ".to_owned(), system.show(&derived.psi))]),
+        );
+        let heading = bold(format!("Entropy {} ({}D)", entropy.name, system.dimension));
+        format!("{heading}\n{}", lines.join("\n"))
+    };
+    system.entropies.iter().enumerate().map(paragraph).collect()
+}
+
+fn choice(derivation: &Derivation) -> Vec<String> {
+    let list = |items: &[Ast]| {
+        let names: Vec<_> = items.iter().map(Ast::to_string).collect();
+        (!names.is_empty()).then(|| names.join(", "))
+    };
+    let Some(choice) = derivation.choice() else {
+        return Vec::new();
+    };
+    [
+        labelled("variables", list(&choice.variables)),
+        labelled("logs", list(&choice.logs)),
+    ]
+    .concat()
+}
+
+fn steps(steps: &[Step], kernel: &Kernel) -> Vec<String> {
+    if steps.is_empty() {
+        return vec!["  Nothing had to be matched: the formulas follow from the spec.".to_owned()];
+    }
+    let paragraph = |(index, step): (usize, &Step)| {
+        let equation = |(left, right): &(Ast, Ast)| format!("\n       {left} = {right}");
+        let equations: String = step.equations.iter().map(equation).collect();
+        format!("  {:>2}.  {}{equations}", index + 1, step.title)
+    };
+    let mut paragraphs = vec![format!(
+        "  {}",
+        bold(format!("Derivation in {}D", kernel.dimension))
+    )];
+    paragraphs.extend(steps.iter().enumerate().map(paragraph));
+    paragraphs.push(format!("  {}", bold("Result")));
+    paragraphs
+}
+
+pub fn formulas(formulas: &Formulas) -> Vec<String> {
+    let lets = formulas
+        .lets
+        .iter()
+        .map(|(name, ast)| (format!("let {name}"), ast.to_string()));
+    let unknowns = formulas
+        .unknowns
+        .iter()
+        .map(|(key, ast)| (key.clone(), ast.to_string()));
+    aligned(4, lets.chain(unknowns))
+}
+
+/// What was proved, what only sampled, what is false, and what all that assumes.
+pub fn findings(proved: &Proved) -> Vec<String> {
+    let with = |verdict: Verdict| {
+        let found = proved
+            .findings()
+            .iter()
+            .filter(|found| found.verdict == verdict);
+        let statements: Vec<_> = found.map(|found| found.statement.as_str()).collect();
+        (!statements.is_empty()).then(|| statements.join(", "))
+    };
+    let sampled = with(Verdict::Sampled).map(|list| format!("{list} (sampled, not proved)"));
+    let mut lines = labelled("proved", with(Verdict::Proved));
+    lines.extend(labelled("sampled", sampled));
+    lines.extend(labelled("undecided", with(Verdict::Undecided)));
+    for finding in proved.findings() {
+        if let Verdict::Broken(witness) = &finding.verdict {
+            let text = format!("{}\n{witness:#}", finding.statement);
+            lines.extend(labelled("broken", text.replace('\n', "\n  ").lines()));
+        }
+    }
+    lines.extend(labelled("assuming", proved.assumptions()));
+    lines
+}
+
+/// Lines with a label in front of the first.
+pub fn labelled(label: &str, lines: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
+    let labels = std::iter::once(label).chain(std::iter::repeat(""));
+    let line =
+        |(label, text): (&str, _)| format!("  {label:LABEL$} {}", ToString::to_string(&text));
+    labels.zip(lines).map(line).collect()
+}
+
+/// Equations with their `=` in one column.
+fn aligned(indent: usize, equations: impl Iterator<Item = (String, String)>) -> Vec<String> {
+    let equations: Vec<_> = equations.collect();
+    let width = equations.iter().map(|(left, _)| left.chars().count()).max();
+    let width = width.unwrap_or_default();
+    let line = |(left, right)| format!("{:indent$}{left:width$} = {right}", "");
+    equations.into_iter().map(line).collect()
+}

@@ -1,0 +1,3 @@
+fn main() -> Result<(), fluxgen_build::Error> {
+    fluxgen_build::compile("water.toml")
+}
