@@ -68,9 +68,7 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
 /// How a result is printed.
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {
-    /// For people
     #[default]
     Text,
-    /// For scripts
     Json,
 }

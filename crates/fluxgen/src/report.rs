@@ -3,7 +3,7 @@
 use fluxgen_build::{Job, Lowered, Plan};
 use fluxgen_codegen::Kernel;
 use fluxgen_derive::{Derivation, Step};
-use fluxgen_prove::{Proved, Verdict};
+use fluxgen_prove::{Property, Proved, Verdict};
 use fluxgen_spec::{Ast, Formulas, System};
 
 use crate::console::{bold, one_line};
@@ -147,8 +147,12 @@ pub fn findings(proved: &Proved) -> Vec<String> {
     lines.extend(labelled("undecided", with(Verdict::Undecided)));
     for finding in proved.findings() {
         if let Verdict::Broken(witness) = &finding.verdict {
-            let text = format!("{}\n{witness:#}", finding.statement);
-            lines.extend(labelled("broken", text.replace('\n', "\n  ").lines()));
+            let (label, what) = match finding.property {
+                Property::Preserves(index) => ("breaks", &proved.system().equilibria[index].name),
+                _ => ("false", &finding.statement),
+            };
+            let text = format!("{what}, for example at\n{witness:#}");
+            lines.extend(labelled(label, text.replace('\n', "\n  ").lines()));
         }
     }
     lines.extend(labelled("assuming", proved.assumptions()));
