@@ -1,5 +1,11 @@
 //! Compiles fluxgen kernels, checks them and runs cases with them.
 
+mod case;
+mod formula;
 mod load;
+mod output;
+mod run;
 
+pub use case::{Case, starter_case};
 pub use load::{LoadError, LoadedKernel, load_kernels};
+pub use run::{Progress, RunOptions, RunOutcome, Table};

@@ -1,5 +1,7 @@
 //! A TOML file as a tree that knows where each key and value stands.
 
+mod overlay;
+
 use std::ops::RangeInclusive;
 
 use dashu_int::IBig;

@@ -8,6 +8,7 @@ mod new;
 mod options;
 mod progress;
 mod report;
+mod run;
 
 use std::process::ExitCode;
 
@@ -22,6 +23,8 @@ To start:
   fluxgen new water           writes a commented spec, water.toml
   fluxgen derive water.toml   finds and proves its fluxes, and writes generated/water.rs
   fluxgen check water.toml    tests the kernels in a solver
+  fluxgen new wave --case water.toml
+  fluxgen run wave.toml       runs a case with them, and plots it
 
 Exit status: 0 done; 1 the mathematics says no; 2 the input or the command line is wrong.";
 
@@ -35,12 +38,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Write a spec to start from
+    /// Write a spec or a case to start from
     New(new::New),
     /// Find and prove the fluxes of a spec, and write their kernels
     Derive(derive::Derive),
     /// List the distinct fluxes of a spec, and the lines that select each
     Explore(explore::Explore),
+    /// Run a case, and write its history, plots and VTK files
+    Run(run::Run),
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read it
@@ -53,6 +58,7 @@ fn main() -> ExitCode {
         Command::New(command) => command.run(),
         Command::Derive(command) => command.run(),
         Command::Explore(command) => command.run(),
+        Command::Run(command) => command.run(),
         Command::Completions { shell } => completions(shell),
     };
     outcome

@@ -1,10 +1,11 @@
-//! `fluxgen new`: a spec to start from.
+//! `fluxgen new`: a spec or a case to start from.
 
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use clap::Args;
-use fluxgen_build::{Error, SHIPPED_SPECS, shipped_spec, write_new};
+use fluxgen_build::{Error, SHIPPED_SPECS, read_source, shipped_spec, write_new};
+use fluxgen_run::starter_case;
 use fluxgen_spec::{Diagnostic, Source, Spec};
 
 use crate::console::{self, Status};
@@ -19,6 +20,9 @@ pub struct New {
     /// Copy a shipped spec instead of the commented starter
     #[arg(long, value_name = "SPEC")]
     from: Option<String>,
+    /// Write a case for `fluxgen run` instead, for this spec: a file, or a shipped spec's name
+    #[arg(long, value_name = "SPEC", conflicts_with_all = ["from", "list"])]
+    case: Option<PathBuf>,
     /// List the shipped specs
     #[arg(long, conflicts_with_all = ["name", "from"])]
     list: bool,
@@ -29,6 +33,9 @@ impl New {
         if self.list {
             return list();
         }
+        if let Some(spec) = self.case {
+            return case(&with_extension(self.name.unwrap_or_default())?, &spec);
+        }
         let text = self.from.as_deref().map_or(Ok(STARTER), shipped)?;
         let name = self.name.or(self.from.map(PathBuf::from));
         let path = with_extension(name.unwrap_or_default())?;
@@ -37,6 +44,33 @@ impl New {
         console::print(format!("wrote {path}\nnext: fluxgen derive {path}"))?;
         Ok(Status::Done)
     }
+}
+
+fn case(path: &Path, spec: &Path) -> Result<Status, Error> {
+    let name = spec.to_string_lossy();
+    let beside = spec.with_extension("toml");
+    let text = if name.contains(['.', '/', '\\']) {
+        starter_case(&read_source(spec)?, &seen_from(path, spec))?
+    } else if beside.is_file() {
+        starter_case(&read_source(&beside)?, &seen_from(path, &beside))?
+    } else {
+        starter_case(&Source::new(&*name, shipped(&name)?), &name)?
+    };
+    create(path, &text)?;
+    let path = path.display();
+    console::print(format!("wrote {path}\nnext: fluxgen run {path}"))?;
+    Ok(Status::Done)
+}
+
+/// The path by which a case finds a spec: from its own folder, if that can be had by going up.
+fn seen_from(case: &Path, spec: &Path) -> String {
+    let [case, spec] = [case, spec].map(|path| std::path::absolute(path).unwrap_or(path.into()));
+    let folders = case.ancestors().skip(1).enumerate();
+    let mut plain = folders.take_while(|_| !case.components().any(|c| c == Component::ParentDir));
+    let relative = plain.find_map(|(up, folder)| {
+        Some(Path::new(&"../".repeat(up)).join(spec.strip_prefix(folder).ok()?))
+    });
+    relative.unwrap_or(spec).display().to_string()
 }
 
 fn shipped(name: &str) -> Result<&'static str, Error> {
