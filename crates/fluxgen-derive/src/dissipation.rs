@@ -1,17 +1,207 @@
-//! Entropy-stable schemes: a base scheme plus dissipation.
+//! Entropy-stable schemes: a base whose fluxes each lose `λ·d/2`, with λ the fastest wave speed.
+//!
+//! For `"llf"`, d is ⟦u⟧. For `"entropy"` it is ⟦ω⟧ times a positive semidefinite mean of ∂u/∂ω.
 
+mod names;
+mod speed;
+#[cfg(test)]
+mod tests;
+mod waves;
+
+use fluxgen_algebra::within_budget;
 use fluxgen_point::Analysis;
-use fluxgen_spec::{Diagnostic, Dissipation, Formulas, Request, System};
+use fluxgen_spec::{Ast, Diagnostic, Dissipation, Formulas, Group, Request, Syntax, System, Value};
 
+use names::{Names, renamed};
+
+/// Terms of algebra for a Jacobian or a Hessian.
+const BUDGET: u64 = 20_000_000;
+
+/// The formulas of `request`, which adds dissipation of the given kind to those of its base.
 pub(crate) fn dissipate(
-    _: &System,
-    _: &Analysis,
-    _: &Formulas,
-    _: Dissipation,
+    system: &System,
+    analysis: &Analysis,
+    base: &Formulas,
+    kind: Dissipation,
     request: &Request,
 ) -> Result<Formulas, Diagnostic> {
-    Err(Diagnostic::new(
-        "`dissipation` is not supported yet",
-        &request.span,
-    ))
+    let refuse = |fault: &str, help: &str| {
+        Diagnostic::new(
+            format!("the scheme `{}` {fault}", request.name),
+            &request.span,
+        )
+        .help(help)
+    };
+    let Some(&entropy) = request.dissipate.first() else {
+        return Err(refuse(
+            "has a `dissipation` but no entropy to dissipate",
+            "name one under `dissipate`",
+        ));
+    };
+    let mut names = Names::new(system, base);
+    let (mut formulas, central) = set_fluxes_aside(system, request, base, &mut names);
+
+    let speed = within_budget(BUDGET, || speed::fastest(system))
+        .ok()
+        .flatten();
+    let speed = speed.ok_or_else(|| {
+        refuse(
+            "needs a wave speed, and the Jacobian gives no short one",
+            "give `max_speed`",
+        )
+    })?;
+    let lambda = names.claim("lambda");
+    formulas.lets.push((lambda.clone(), speed));
+
+    let jumps = match kind {
+        Dissipation::Llf => state_jumps(system),
+        Dissipation::Entropy => {
+            let omega = &analysis.entropies[entropy].omega;
+            let jumps = within_budget(BUDGET, || {
+                waves::jumps(system, omega, &mut names, &mut formulas.lets)
+            });
+            jumps.ok().flatten().ok_or_else(|| {
+                refuse(
+                    "cannot dissipate on ⟦ω⟧: the Hessian of U is zero, or too large to write",
+                    "use `dissipation = \"llf\"`",
+                )
+            })?
+        }
+    };
+    for (row, jump) in jumps {
+        let loss = jump.map(|jump| Ast::name(&lambda) * jump / Ast::number(2));
+        let flux = match (central.of(&row), loss) {
+            (Some(central), Some(loss)) => central - loss,
+            (central, loss) => central
+                .or(loss.map(|loss| -loss))
+                .unwrap_or_else(|| Ast::number(0)),
+        };
+        formulas.unknowns.push((format!("f.{row}"), flux));
+    }
+    Ok(formulas)
+}
+
+/// For each row or component that has a flux in the base, the name of that flux under `let`.
+struct Central(Vec<(String, String)>);
+
+impl Central {
+    fn of(&self, row: &str) -> Option<Ast> {
+        self.0
+            .iter()
+            .find(|(known, _)| known == row)
+            .map(|(_, name)| Ast::name(name))
+    }
+}
+
+/// The base with its fluxes moved under `let`, so that whatever refers to them keeps its value.
+fn set_fluxes_aside(
+    system: &System,
+    request: &Request,
+    base: &Formulas,
+    names: &mut Names,
+) -> (Formulas, Central) {
+    let mut central = Central(Vec::new());
+    let mut moved = Vec::new();
+    for group in &system.row_groups {
+        let Some(mut flux) = flux_of(system, group, base) else {
+            continue;
+        };
+        let name = names.claim(&format!("central_{}", group.name));
+        let mut whole = name.clone();
+        match (
+            group.is_vector,
+            is_vector(system, request, base, group, (&name, &flux)),
+        ) {
+            (true, false) => flux = Syntax::Vector(vec![flux]).into(),
+            (false, true) => whole += "_1",
+            _ => {}
+        }
+        central.0.push((group.name.clone(), whole));
+        central.0.extend(
+            (1..=3)
+                .filter(|_| group.is_vector)
+                .map(|axis| (format!("{}_{axis}", group.name), format!("{name}_{axis}"))),
+        );
+        moved.push((name, flux));
+    }
+    let rename = |(key, ast): &(String, Ast)| {
+        let image = |name: &str| {
+            name.strip_prefix("f.")
+                .map(|row| central.of(row).unwrap_or_else(|| Ast::number(0)))
+        };
+        (key.clone(), renamed(ast, &image))
+    };
+    let others = base
+        .unknowns
+        .iter()
+        .filter(|(key, _)| !key.starts_with("f."));
+    let formulas = Formulas {
+        free: base.free.clone(),
+        lets: base.lets.iter().chain(&moved).map(rename).collect(),
+        unknowns: others.map(rename).collect(),
+    };
+    (formulas, central)
+}
+
+/// The formula of a whole row, which the base may give by component.
+fn flux_of(system: &System, group: &Group, base: &Formulas) -> Option<Ast> {
+    let given = |row: &str| {
+        base.unknowns
+            .iter()
+            .find(|(key, _)| key.strip_prefix("f.") == Some(row))
+            .map(|(_, ast)| ast.clone())
+    };
+    given(&group.name).or_else(|| {
+        let parts: Vec<Option<Ast>> = system.rows[group.scalars.clone()]
+            .iter()
+            .map(|row| given(&row.name))
+            .collect();
+        let is_given = parts.iter().any(Option::is_some);
+        is_given.then(|| {
+            Syntax::Vector(
+                parts
+                    .into_iter()
+                    .map(|part| part.unwrap_or_else(|| Ast::number(0)))
+                    .collect(),
+            )
+            .into()
+        })
+    })
+}
+
+/// Whether `flux` is a vector. A row of one component takes either shape, but a name keeps its own.
+fn is_vector(
+    system: &System,
+    request: &Request,
+    base: &Formulas,
+    group: &Group,
+    (name, flux): (&str, &Ast),
+) -> bool {
+    let mut probe = base.clone();
+    let own = [&group.name, &system.rows[group.scalars.start].name].map(|row| format!("f.{row}"));
+    probe.unknowns.retain(|(key, _)| !own.contains(key));
+    probe
+        .unknowns
+        .push((own[0].clone(), Ast::name(format!("{name}_1"))));
+    probe.lets.push((name.to_owned(), flux.clone()));
+    group.scalars.len() > 1 || system.resolve(request, probe).is_ok()
+}
+
+/// ⟦u⟧, by whole row where the spec writes it as one expression of the row's shape.
+fn state_jumps(system: &System) -> Vec<(String, Option<Ast>)> {
+    let jump = |row: &String, state: Ast| (row.clone(), Some(Ast::call("jump", [state])));
+    let mut jumps = Vec::new();
+    for (group, (_, state)) in system.row_groups.iter().zip(&system.written.state) {
+        let fits = |value: Value| {
+            matches!(value, Value::Vector(_)) == group.is_vector
+                && value.components().len() == group.scalars.len()
+        };
+        if !matches!(state.syntax, Syntax::Vector(_)) && system.point(state).is_ok_and(fits) {
+            jumps.push(jump(&group.name, state.clone()));
+        } else {
+            let rows = system.rows[group.scalars.clone()].iter();
+            jumps.extend(rows.map(|row| jump(&row.name, system.to_ast(&row.state))));
+        }
+    }
+    jumps
 }
