@@ -175,6 +175,7 @@ fn stray(character: char) -> Diagnostic {
         '√' => "write `sqrt(a)`",
         '½' | '¼' | '¾' | '⅓' | '⅔' => "write the fraction with `/`, as in `1/2*a`",
         '₀'..='₉' => "write a subscript with `_`, as in `v_1`",
+        '\u{ad}' => "this is an invisible soft hyphen; delete it, or type `-` for a minus",
         '=' => "give the right-hand side alone",
         '\\' => "write names without LaTeX's backslash, and a fraction as `a/b`",
         ';' => "separate arguments with `,`",

@@ -60,7 +60,7 @@ pub(crate) fn too_large() -> String {
 /// What a word processor or PDF viewer made of a plain character.
 pub(crate) fn plain(character: char) -> Option<char> {
     match character {
-        '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' => None,
+        '\u{feff}' | '\u{200b}' | '\u{2060}' => None,
         '\r' => Some('\n'),
         '−' => Some('-'),
         '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}' | '\u{205f}' | '\u{3000}' => Some(' '),

@@ -165,6 +165,13 @@ fn check_names(root: &Entry) -> Result<()> {
         for entry in root.entries(table)? {
             let name = entry.identifier()?;
             check_unreserved(name, &entry.key_span)?;
+            if matches!(name, "dimensions" | "assume_positive" | "max_speed")
+                && !is_used(root, name)
+            {
+                let message = format!("`{name}` has no effect under [{table}]");
+                let error = Diagnostic::new(message, &entry.key_span);
+                return Err(misplaced(error, root.require(table)?));
+            }
             if let Some(first) = seen.insert(name, table) {
                 let message = format!("`{name}` is declared in both [{first}] and [{table}]");
                 return Err(Diagnostic::new(message, &entry.key_span).help("rename one of them"));
@@ -172,6 +179,12 @@ fn check_names(root: &Entry) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Whether any string in `entry` holds `name`.
+fn is_used(entry: &Entry, name: &str) -> bool {
+    let mut inner = entry.table().into_iter().chain(entry.array()).flatten();
+    entry.text().is_ok_and(|text| text.contains(name)) || inner.any(|part| is_used(part, name))
 }
 
 pub(crate) fn check_unreserved(name: &str, span: &Span) -> Result<()> {

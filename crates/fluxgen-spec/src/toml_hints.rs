@@ -22,6 +22,10 @@ pub(crate) fn explain(error: &toml::de::Error, text: &str) -> Diagnostic {
     if line.contains(char::REPLACEMENT_CHARACTER) {
         return legacy_encoding(&place("\u{fffd}"));
     }
+    if line.starts_with("```") {
+        return Diagnostic::new("this is a Markdown fence, not TOML", &place("```"))
+            .help("delete this line, and its partner at the end");
+    }
     if let Some(quote) = line.matches(['“', '”', '„', '‘', '’']).next() {
         return Diagnostic::new("TOML does not take typographic quotes", &place(quote))
             .help("write plain quotes: \"");
