@@ -87,7 +87,7 @@ fn slips_in_the_file() {
         ("entropy.energy", "entropy", "U", "[entropy.NAME]"),
         ("{ hv = ", "{ hu = ", "hu", "unknown row `hu`"),
         ("zero = ", "max_speed = 1\nzero = ", "max_speed", "above the first [table]"),
-        ("g = 9.81", "g = 9.81\ndimensions = [1]", "[1]", "above the first [table]"),
+        ("g = 9.81", "g = 9.81\ndimensions = [1]", "dimensions", "above the first [table]"),
         ("vn = ", "assume_positive = ['h - b']\nvn = ", "assume_positive", "above the first [table]"),
         ("dimensions", "```toml\ndimensions", "```", "Markdown"),
         ("[1, 2]", "[1, 4]", "4", "from 1 to 3"),
