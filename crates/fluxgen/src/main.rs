@@ -1,5 +1,6 @@
 //! The `fluxgen` command.
 
+mod check;
 mod console;
 mod derive;
 mod explore;
@@ -42,6 +43,8 @@ enum Command {
     New(new::New),
     /// Find and prove the fluxes of a spec, and write their kernels
     Derive(derive::Derive),
+    /// Compile the kernels of a spec, and test them in the solver
+    Check(check::Check),
     /// List the distinct fluxes of a spec, and the lines that select each
     Explore(explore::Explore),
     /// Run a case, and write its history, plots and VTK files
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::New(command) => command.run(),
         Command::Derive(command) => command.run(),
+        Command::Check(command) => command.run(),
         Command::Explore(command) => command.run(),
         Command::Run(command) => command.run(),
         Command::Completions { shell } => completions(shell),

@@ -57,7 +57,6 @@ pub fn load_kernels(schemes: &[&Proved]) -> Result<Vec<LoadedKernel>, LoadError>
 }
 
 /// Each kernel, with a twin that has nothing but [`Operation::Fluctuations`], computed in `f32`.
-#[expect(dead_code, reason = "for the check")]
 pub(crate) fn load_with_single_precision(
     schemes: &[&Proved],
 ) -> Result<Vec<(LoadedKernel, LoadedKernel)>, LoadError> {

@@ -1,5 +1,6 @@
 //! The `fluxgen` binary, as users and scripts meet it.
 
+mod check;
 mod derive;
 mod docs;
 mod explore;

@@ -1,0 +1,94 @@
+//! What the spec's equations say, worked out without the kernel.
+
+use fluxgen_algebra::Frac;
+use fluxgen_point::{Jacobian, Ring, Side, Undefined};
+use fluxgen_solver::Point;
+use fluxgen_spec::{Expr, Symbol, System};
+
+/// The equations as ∂t u = s − A ∂x z, with z the variables and fields.
+pub(super) struct Exact {
+    pub(super) ring: Ring,
+    sources: Vec<Frac>,
+    /// By row, the nonzero entries of A·normal with their columns.
+    transport: Vec<Vec<(usize, Frac)>>,
+    /// By equilibrium, ∂e/∂u for each expression e that defines it.
+    gradients: Vec<Vec<Vec<Frac>>>,
+}
+
+impl Exact {
+    pub(super) fn new(system: &System) -> Result<Self, Undefined> {
+        let mut ring = Ring::new(system)?;
+        let rows = 0..system.rows.len();
+        Ok(Self {
+            sources: ring.convert_all(system.rows.iter().map(|row| &row.source))?,
+            transport: rows
+                .map(|row| transport(&mut ring, system, row))
+                .collect::<Result<_, _>>()?,
+            gradients: gradients(&mut ring, system)?,
+            ring,
+        })
+    }
+
+    fn value(&self, value: &Frac, z: &[f64], normal: Point) -> f64 {
+        self.ring.evaluate(value, &|symbol, _| match symbol {
+            Symbol::Variable(index) => z[index],
+            Symbol::Normal(axis) => normal[axis],
+            _ => self.ring.default_of(symbol),
+        })
+    }
+
+    /// ∂t u of one row, where z is a function of `wave`·x with the derivative `slope`.
+    pub(super) fn rate(&self, row: usize, z: &[f64], slope: &[f64], wave: Point) -> f64 {
+        let entries = self.transport[row].iter();
+        let flow: f64 = entries
+            .map(|(j, a)| self.value(a, z, wave) * slope[*j])
+            .sum();
+        self.value(&self.sources[row], z, wave) - flow
+    }
+
+    /// ∂e/∂u at z, for each expression e that defines an equilibrium.
+    pub(super) fn gradients(&self, equilibrium: usize, z: &[f64]) -> Vec<Vec<f64>> {
+        let at = |entries: &Vec<Frac>| entries.iter().map(|e| self.value(e, z, [1.0; 3])).collect();
+        self.gradients[equilibrium].iter().map(at).collect()
+    }
+}
+
+fn transport(
+    ring: &mut Ring,
+    system: &System,
+    row: usize,
+) -> Result<Vec<(usize, Frac)>, Undefined> {
+    let one = Expr::number(1);
+    let flux = system.rows[row].flux.as_ref().map(|flux| (&one, flux));
+    let terms = system.terms.iter();
+    let products = terms.filter_map(|term| Some((term.h[row].as_ref()?, &term.g)));
+    let mut entries = Vec::new();
+    for (h, g) in flux.into_iter().chain(products) {
+        let (h, g) = (ring.convert(h)?, ring.convert(g)?);
+        for column in 0..system.variables.len() {
+            let variable = ring.variable(column, Side::Point);
+            entries.push((column, ring.derivative(&g, variable)? * &h));
+        }
+    }
+    entries.retain(|(_, entry)| !entry.is_zero());
+    Ok(entries)
+}
+
+fn gradients(ring: &mut Ring, system: &System) -> Result<Vec<Vec<Vec<Frac>>>, Undefined> {
+    if system.equilibria.is_empty() {
+        return Ok(Vec::new());
+    }
+    let state = ring.convert_all(system.rows.iter().map(|row| &row.state))?;
+    let variables: Vec<_> = (0..state.len())
+        .map(|j| ring.variable(j, Side::Point))
+        .collect();
+    let jacobian = Jacobian::of(ring, &state, &variables)?;
+    let jacobian = jacobian.expect("the state of a proved scheme can be inverted");
+    let mut all = Vec::new();
+    for equilibrium in &system.equilibria {
+        let defining = ring.convert_all(equilibrium.zero.iter().chain(&equilibrium.uniform))?;
+        let gradients = defining.iter().map(|e| jacobian.gradient(ring, e));
+        all.push(gradients.collect::<Result<_, _>>()?);
+    }
+    Ok(all)
+}
