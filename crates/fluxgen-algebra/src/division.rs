@@ -8,12 +8,11 @@ use crate::{Monomial, Poly, Rational, Var, spend};
 impl Poly {
     /// The greatest monomial that leaves no negative exponent when divided out.
     pub fn monomial_content(&self) -> Monomial {
-        let monomials = self.terms().iter().map(|(monomial, _)| monomial);
-        monomials
-            .fold(None, |low: Option<Monomial>, m| {
-                Some(low.map_or(m.clone(), |l| l.gcd(m)))
-            })
-            .unwrap_or_default()
+        let Some(((first, _), rest)) = self.terms().split_first() else {
+            return Monomial::default();
+        };
+        rest.iter()
+            .fold(first.clone(), |lowest, (monomial, _)| lowest.gcd(monomial))
     }
 
     /// The quotient, if `divisor` divides exactly. Monomials divide everything.
@@ -22,13 +21,8 @@ impl Poly {
             [] => None,
             [(monomial, c)] => Some(self.times_term(&monomial.pow(-1), &(Rational::ONE / c))),
             _ if self.is_zero() => Some(Self::default()),
-            _ if !divisor
-                .vars()
-                .iter()
-                .all(|var| self.may_hold(divisor, *var)) =>
-            {
-                None
-            }
+            _ if !self.may_be_multiple_of(divisor) => None,
+
             _ => {
                 let floor = self.monomial_content().over(&divisor.monomial_content());
                 self.long_division(divisor, &floor, true)
@@ -37,13 +31,21 @@ impl Poly {
         }
     }
 
-    /// Whether the exponents of `var` spread as widely as in `divisor`.
-    fn may_hold(&self, divisor: &Self, var: Var) -> bool {
-        let spread = |poly: &Self| {
-            let lowest = poly.terms().iter().map(|(m, _)| m.degree(var)).min();
-            lowest.map(|lowest| poly.degree(var) - lowest)
+    /// Whether `divisor` divides the factor of one monomial in the other variables. Most divisions
+    /// are trials that fail, and this sees it in one pass.
+    fn may_be_multiple_of(&self, divisor: &Self) -> bool {
+        let vars = divisor.vars();
+        let first = self.terms()[0].0.split(|var| vars.contains(&var)).1;
+        let is_alike = |(monomial, _): &&(Monomial, Rational)| {
+            monomial
+                .powers()
+                .iter()
+                .filter(|(var, _)| !vars.contains(var))
+                .eq(first.powers())
         };
-        spread(self) >= spread(divisor)
+        let part: Self = self.terms().iter().filter(is_alike).cloned().collect();
+        let floor = part.monomial_content().over(&divisor.monomial_content());
+        part.terms().len() > 1 && part.long_division(divisor, &floor, true).is_some()
     }
 
     /// Quotient and remainder: no term of the remainder is a multiple of the divisor's first.

@@ -113,7 +113,14 @@ impl PartialOrd for Exponent {
 
 impl Add for Exponent {
     type Output = Self;
+    #[inline]
     fn add(self, other: Self) -> Self {
+        if self.denominator | other.denominator == 1
+            && let Some(sum) = self.numerator.checked_add(other.numerator)
+            && sum != i32::MIN
+        {
+            return Self::whole(sum);
+        }
         let ((a, b), (c, d)) = (self.wide(), other.wide());
         Self::ratio(a * d + c * b, b * d)
     }

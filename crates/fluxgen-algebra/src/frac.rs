@@ -92,6 +92,37 @@ impl Frac {
         self.with_numerator(self.numerator.coefficient(var, power))
     }
 
+    /// Replaces the variables that have a `value`. Each may occur only in the numerator, and only
+    /// to the first power.
+    pub fn substitute_linear<'a>(&self, value: impl Fn(Var) -> Option<&'a Self>) -> Self {
+        let is_replaced = |(monomial, _): &&(Monomial, Rational)| {
+            monomial
+                .powers()
+                .iter()
+                .any(|(var, _)| value(*var).is_some())
+        };
+        let (replaced, kept): (Vec<_>, Vec<_>) =
+            self.numerator.terms().iter().partition(is_replaced);
+        if replaced.is_empty() {
+            return self.clone();
+        }
+        let replaced: Poly = replaced.into_iter().cloned().collect();
+        let products = replaced
+            .collect_by(|var| value(var).is_some())
+            .into_iter()
+            .map(|(vars, factor)| {
+                let values = vars.powers().iter().filter_map(|(var, _)| value(*var));
+                values.fold(Self::from(factor), |product, value| product * value)
+            });
+        let kept: Poly = kept.into_iter().cloned().collect();
+        let sum: Self = products.chain([kept.into()]).sum();
+        let denominator = merged(
+            [&sum.denominator, &self.denominator].into_iter(),
+            u32::saturating_add,
+        );
+        Self::cancelled(sum.numerator, denominator)
+    }
+
     /// The reciprocal of anything but 0.
     pub fn inverse(&self) -> Option<Self> {
         if self.is_zero() {

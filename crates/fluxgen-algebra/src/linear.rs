@@ -1,5 +1,7 @@
 //! Linear equations whose coefficients are quotients of polynomials.
 
+use std::collections::BTreeMap;
+
 use crate::{Frac, Var};
 
 /// Equations in reduced echelon form, taken in one at a time.
@@ -8,7 +10,7 @@ use crate::{Frac, Var};
 #[derive(Clone, Debug)]
 pub struct LinearSystem {
     unknowns: Vec<Var>,
-    solved: Vec<(Var, Frac)>,
+    solved: BTreeMap<Var, Frac>,
 }
 
 impl LinearSystem {
@@ -16,7 +18,7 @@ impl LinearSystem {
     pub fn new(unknowns: Vec<Var>) -> Self {
         Self {
             unknowns,
-            solved: Vec::new(),
+            solved: BTreeMap::new(),
         }
     }
 
@@ -34,45 +36,29 @@ impl LinearSystem {
         };
         let value = (-rest.coefficient(pivot, 0)).divide(&rest.coefficient(pivot, 1));
         let value = value.ok_or(rest)?;
-        for (_, known) in self
+        for known in self
             .solved
-            .iter_mut()
-            .filter(|(_, known)| known.mentions(pivot))
+            .values_mut()
+            .filter(|known| known.mentions(pivot))
         {
-            *known = known.coefficient(pivot, 0) + known.coefficient(pivot, 1) * &value;
+            *known = known.substitute_linear(|var| (var == pivot).then_some(&value));
         }
-        self.solved.push((pivot, value));
+        self.solved.insert(pivot, value);
         Ok(())
     }
 
-    /// The determined unknowns, in terms of the open ones.
-    pub fn solved(&self) -> &[(Var, Frac)] {
-        &self.solved
+    /// How many unknowns are determined.
+    pub fn rank(&self) -> usize {
+        self.solved.len()
     }
 
     /// The value of a determined unknown.
     pub fn value(&self, unknown: Var) -> Option<&Frac> {
-        self.solved
-            .iter()
-            .find(|(var, _)| *var == unknown)
-            .map(|(_, value)| value)
+        self.solved.get(&unknown)
     }
 
     /// Substitutes the solution into something affine in the unknowns.
     pub fn apply(&self, affine: &Frac) -> Frac {
-        let groups = affine
-            .numerator()
-            .collect_by(|var| self.value(var).is_some());
-        if groups.keys().all(|unknown| unknown.is_one()) {
-            return affine.clone();
-        }
-        let parts = groups.into_iter().map(|(unknown, factor)| {
-            let values = unknown
-                .powers()
-                .iter()
-                .filter_map(|(var, _)| self.value(*var));
-            values.fold(Frac::from(factor), |product, value| product * value)
-        });
-        parts.sum::<Frac>() * affine.with_numerator(1.into())
+        affine.substitute_linear(|var| self.value(var))
     }
 }

@@ -41,12 +41,24 @@ impl Monomial {
 
     /// The factors whose variable satisfies `test`, and the others.
     pub fn split(&self, mut test: impl FnMut(Var) -> bool) -> (Self, Self) {
-        let (chosen, rest) = self.0.iter().copied().partition(|(var, _)| test(*var));
-        (Self(chosen), Self(rest))
+        let (mut chosen, mut rest) = (Self::default(), Self::default());
+        for power in &self.0 {
+            if test(power.0) {
+                &mut chosen
+            } else {
+                &mut rest
+            }
+            .0
+            .push(*power);
+        }
+        (chosen, rest)
     }
 
     /// The product.
     pub fn times(&self, other: &Self) -> Self {
+        if other.is_one() {
+            return self.clone();
+        }
         self.merge(other, |a, b| a + b)
     }
 

@@ -12,7 +12,7 @@ use fluxgen_spec::{Expr, Form, Node, Symbol, Unknown};
 
 use crate::context::{Context, ratio};
 use crate::frame::Frame;
-use crate::problem::Problem;
+use crate::problem::{Problem, Quantities};
 
 /// The mean that a positive entry of H gets. Other entries get the arithmetic one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +56,8 @@ pub(crate) struct Share {
     pub y: Vec<Frac>,
     pub k: Vec<Frac>,
     pub g: Frac,
+    /// The entries of H whose mean is given and not the arithmetic one, with that mean.
+    pub balanced: Vec<(Frac, Frac)>,
 }
 
 /// The unknowns of one attempt.
@@ -152,11 +154,13 @@ impl Builder<'_> {
         var.into()
     }
 
-    fn add_fluxes(&mut self, advected: bool) {
+    fn add_fluxes(&mut self, may_advect: bool) {
         for (row, declared) in self.problem.system.rows.iter().enumerate() {
             let unknown = Unknown::Flux { row };
             let flux = if declared.flux.is_some() || self.problem.pin(unknown).is_some() {
-                let carried = advected.then(|| self.advected(row)).flatten();
+                let carried = may_advect
+                    .then(|| advected(self.problem, self.context, self.frame, row))
+                    .flatten();
                 let default =
                     carried.unwrap_or_else(|| self.context.mean(&self.frame.quantities.flux[row]));
                 self.function(unknown, default)
@@ -165,35 +169,6 @@ impl Builder<'_> {
             };
             self.ansatz.flux.push(flux);
         }
-    }
-
-    /// f_j^num·{q} + {f − q f_j}, for the simplest positive row j whose flux f contains q = u/u_j times.
-    fn advected(&mut self, row: usize) -> Option<Frac> {
-        let quantities = &self.frame.chart.quantities;
-        let degree = |u: &Frac| self.problem.ring.leaves_of(u).len();
-        let own = &self.problem.quantities.state;
-        let mut carriers: Vec<usize> = (0..own.len())
-            .filter(|j| degree(&own[*j]) < degree(&own[row]))
-            .collect();
-        carriers.sort_by_key(|j| degree(&own[*j]));
-        carriers.into_iter().find_map(|carrier| {
-            let q = quantities.state[row].divide(&quantities.state[carrier])?;
-            let rest = &quantities.flux[row] - &q * &quantities.flux[carrier];
-            if !self.context.is_positive(&quantities.state[carrier])
-                || rest.size() >= quantities.flux[row].size()
-            {
-                return None;
-            }
-            let carrier = self
-                .context
-                .ring
-                .symbol(Symbol::Unknown(Unknown::Flux { row: carrier }), Side::Point);
-            let [q, rest] = [
-                self.context.spread(&q).ok()?,
-                self.context.spread(&rest).ok()?,
-            ];
-            Some(Frac::from(carrier) * self.context.mean(&q) + self.context.mean(&rest))
-        })
     }
 
     fn add_term(&mut self, term: usize, treatment: Treatment) -> Result<(), Undefined> {
@@ -206,6 +181,7 @@ impl Builder<'_> {
             y: Vec::new(),
             k: Vec::new(),
             g: Frac::default(),
+            balanced: Vec::new(),
         };
         // Entries that differ by a constant factor share one mean.
         let mut means: Vec<(Frac, Frac)> = Vec::new();
@@ -219,6 +195,8 @@ impl Builder<'_> {
                 let mut mean = self.mean(term, &core, treatment.mean)?;
                 if treatment.released && self.pinned_mean(term, row).is_none() {
                     mean = self.function(Unknown::H { term, row }, mean);
+                } else if treatment.mean == Mean::Balanced {
+                    share.balanced.push((core.clone(), mean.clone()));
                 }
                 share.y.push(scale * &mean);
                 means.push((core, mean));
@@ -381,4 +359,31 @@ impl Builder<'_> {
             }
         }
     }
+}
+
+/// f_j^num·{q} + {f − q f_j} with q = u/u_j, for the simplest positive row j that carries this one.
+pub(crate) fn advected(
+    problem: &Problem,
+    context: &mut Context,
+    frame: &Frame,
+    row: usize,
+) -> Option<Frac> {
+    let Quantities { state, flux, .. } = &frame.chart.quantities;
+    let degree = |row: usize| problem.ring.leaves_of(&problem.quantities.state[row]).len();
+    let mut carriers: Vec<usize> = (0..state.len())
+        .filter(|j| degree(*j) < degree(row))
+        .collect();
+    carriers.sort_by_key(|j| degree(*j));
+    carriers.into_iter().find_map(|carrier| {
+        let q = state[row].divide(&state[carrier])?;
+        let rest = &flux[row] - &q * &flux[carrier];
+        if !context.is_positive(&state[carrier]) || rest.size() >= flux[row].size() {
+            return None;
+        }
+        let carrier = context
+            .ring
+            .symbol(Symbol::Unknown(Unknown::Flux { row: carrier }), Side::Point);
+        let [q, rest] = [context.spread(&q).ok()?, context.spread(&rest).ok()?];
+        Some(Frac::from(carrier) * context.mean(&q) + context.mean(&rest))
+    })
 }

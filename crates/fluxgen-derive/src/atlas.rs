@@ -1,7 +1,7 @@
 //! The search for jump variables: from the spec's own, one replacement at a time, towards those
 //! in which ω and ψ are simplest.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fluxgen_algebra::{Exponent, Frac, Monomial, Poly, Var, within_budget};
 use fluxgen_point::Atom;
@@ -25,13 +25,14 @@ struct Candidate {
 pub(crate) struct Atlas {
     /// Each with its complexity, and whether its neighbours have been visited.
     charts: Vec<(usize, Chart, bool)>,
-    seen: BTreeSet<Vec<usize>>,
+    /// The index of the chart with each set of coordinates.
+    seen: BTreeMap<Vec<usize>, usize>,
 }
 
 impl Atlas {
     pub fn new(problem: &Problem, context: &mut Context) -> Self {
         let start = Chart::declared(problem, context);
-        let seen = BTreeSet::from([identity(start.coordinates.iter().map(|c| c.id))]);
+        let seen = BTreeMap::from([(identity(start.coordinates.iter().map(|c| c.id)), 0)]);
         Self {
             charts: vec![(complexity(context, &start), start, false)],
             seen,
@@ -41,10 +42,12 @@ impl Atlas {
     /// Visits the neighbours of the simplest charts, until `patience` of them in a row have
     /// shown nothing simpler.
     pub fn widen(&mut self, problem: &Problem, context: &mut Context, patience: usize) {
+        let simplest = |atlas: &Self| atlas.charts.iter().map(|entry| entry.0).min();
         let mut fruitless = 0;
         while fruitless < patience {
-            let best = self.charts[0].0;
-            let Some((_, chart, visited)) = self.charts.iter_mut().find(|entry| !entry.2) else {
+            let best = simplest(self);
+            let unvisited = self.charts.iter_mut().filter(|entry| !entry.2);
+            let Some((_, chart, visited)) = unvisited.min_by_key(|entry| entry.0) else {
                 return;
             };
             *visited = true;
@@ -52,8 +55,7 @@ impl Atlas {
             for candidate in candidates(problem, context, &chart) {
                 self.try_candidate(problem, context, &chart, &candidate);
             }
-            self.charts.sort_by_key(|entry| entry.0);
-            fruitless = if self.charts[0].0 < best {
+            fruitless = if simplest(self) < best {
                 0
             } else {
                 fruitless + 1
@@ -61,50 +63,103 @@ impl Atlas {
         }
     }
 
-    /// The charts with their complexity, the simplest first.
+    /// Takes the entries of ω as coordinates one after another, those of the fewest variables
+    /// first. The charts on the way may be too complex for [`Atlas::widen`] to pass through.
+    pub fn follow_omega(&mut self, problem: &Problem, context: &mut Context) {
+        for potential in 0..problem.quantities.potentials.len() {
+            let mut chart = Chart::declared(problem, context);
+            let omega = &problem.quantities.potentials[potential].omega;
+            let mut groups: Vec<_> = problem.system.row_groups.iter().collect();
+            groups.sort_by_key(|group| context.ring.leaves_of(&omega[group.scalars.start]).len());
+            let mut adopted: Vec<usize> = Vec::new();
+            for group in groups {
+                let value =
+                    chart.quantities.potentials[potential].omega[group.scalars.clone()].to_vec();
+                let Some(candidate) = normalised(
+                    context,
+                    Candidate {
+                        value,
+                        is_vector: group.is_vector,
+                    },
+                ) else {
+                    continue;
+                };
+                let Some((new, reached)) = self.try_candidate(problem, context, &chart, &candidate)
+                else {
+                    continue;
+                };
+                let keeps_adopted = |next: &&(usize, Chart, bool)| {
+                    adopted
+                        .iter()
+                        .all(|id| next.1.coordinates.iter().any(|c| c.id == *id))
+                };
+                let next = reached
+                    .iter()
+                    .map(|index| &self.charts[*index])
+                    .filter(keeps_adopted);
+                chart = next
+                    .min_by_key(|entry| entry.0)
+                    .map_or(chart, |entry| entry.1.clone());
+                adopted.extend(
+                    chart
+                        .coordinates
+                        .iter()
+                        .map(|c| c.id)
+                        .filter(|id| *id == new),
+                );
+            }
+        }
+    }
+
+    /// The charts with their complexity, in the order met.
     pub fn charts(&self) -> impl Iterator<Item = (usize, &Chart)> {
         self.charts
             .iter()
             .map(|(complexity, chart, _)| (*complexity, chart))
     }
 
+    /// Puts a candidate in the place of each coordinate that it can replace. Returns its id as a
+    /// coordinate, and the indices of the charts reached.
     fn try_candidate(
         &mut self,
         problem: &Problem,
         context: &mut Context,
         chart: &Chart,
         candidate: &Candidate,
-    ) {
+    ) -> Option<(usize, Vec<usize>)> {
         let value = candidate
             .value
             .iter()
             .map(|component| context.in_spec_variables(component));
-        let Ok(value) = value.collect::<Result<Vec<_>, _>>() else {
-            return;
-        };
-        let name = defined_name(problem, &value, candidate.is_vector);
+        let value = value.collect::<Result<Vec<_>, _>>().ok()?;
+        let (scale, name) = scale_and_name(problem, context, &value, candidate.is_vector)?;
+        let scaled = |value: &[Frac]| value.iter().map(|part| part * &scale).collect::<Vec<_>>();
+        let (value, here) = (scaled(&value), scaled(&candidate.value));
         let new = context.coordinate(value, candidate.is_vector, name);
-        if chart.coordinates.iter().any(|own| own.id == new.id) {
-            return;
-        }
         let leaves = context.ring.leaves_of(&candidate.value[0]);
+        let is_new = chart.coordinates.iter().all(|own| own.id != new.id);
+        let mut reached = Vec::new();
         for (place, old) in chart.coordinates.iter().enumerate() {
             let fits = old.is_vector == new.is_vector && old.atoms.len() == new.atoms.len();
+            if !is_new || !fits || !leaves.contains(&old.atoms[0]) {
+                continue;
+            }
             let ids = identity(
                 chart
                     .coordinates
                     .iter()
                     .map(|c| if c.id == old.id { new.id } else { c.id }),
             );
-            if !fits || !leaves.contains(&old.atoms[0]) || self.seen.contains(&ids) {
-                continue;
-            }
-            let replace = || chart.replaced(context, place, &new, &candidate.value);
-            if let Ok(Some(next)) = within_budget(CHART_BUDGET, replace) {
-                self.seen.insert(ids);
+            let replace = || chart.replaced(context, place, &new, &here);
+            if !self.seen.contains_key(&ids)
+                && let Ok(Some(next)) = within_budget(CHART_BUDGET, replace)
+            {
+                self.seen.insert(ids.clone(), self.charts.len());
                 self.charts.push((complexity(context, &next), next, false));
             }
+            reached.extend(self.seen.get(&ids));
         }
+        Some((new.id, reached))
     }
 }
 
@@ -112,29 +167,57 @@ fn identity(ids: impl Iterator<Item = usize>) -> Vec<usize> {
     ids.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-fn defined_name(problem: &Problem, value: &[Frac], is_vector: bool) -> Option<Ast> {
-    let mut definitions = problem.definitions.iter();
-    definitions
-        .find(|d| d.value == value && d.is_vector == is_vector)
-        .map(|d| d.name.clone())
+/// The constant that makes `value` a variable or a definition of the spec, and the latter's name.
+/// Failing that, the one that leaves it without a constant factor.
+fn scale_and_name(
+    problem: &Problem,
+    context: &mut Context,
+    value: &[Frac],
+    is_vector: bool,
+) -> Option<(Frac, Option<Ast>)> {
+    let (scale, core) = context.scale_and_core(&value[0]);
+    let reciprocal = scale.inverse()?;
+    let is_declared = core.size() == 1 && core.vars().len() == 1;
+    let named = problem
+        .definitions
+        .iter()
+        .filter(|d| !is_declared && d.is_vector == is_vector)
+        .find_map(|definition| {
+            let scale = &definition.scale * &reciprocal;
+            let is_multiple = definition.core == core
+                && value
+                    .iter()
+                    .map(|part| part * &scale)
+                    .eq(definition.value.iter().cloned());
+            let keeps_sign = !context.is_positive(&core) || context.is_positive(&definition.scale);
+            (is_multiple && keeps_sign).then(|| (scale, Some(definition.name.clone())))
+        });
+    Some(named.unwrap_or((reciprocal, None)))
 }
 
 /// Grows with whatever lengthens a jump expansion or puts a denominator in it.
 fn complexity(context: &Context, chart: &Chart) -> usize {
-    let power_cost = |&(var, exponent): &(Var, Exponent)| match context.ring.atom(var) {
-        _ if !context.ring.varies(var) => 0,
-        Atom::Symbol(..) => match exponent.as_whole() {
-            Some(whole @ 1..) => whole as usize,
-            _ => 5 + exponent.floor().unsigned_abs() as usize,
-        },
-        Atom::Log(p) => p.terms().len() - 1,
-        _ => {
-            3 + 3 * context
-                .ring
-                .leaves(var)
-                .iter()
-                .filter(|leaf| context.ring.varies(**leaf))
-                .count()
+    let power_cost = |monomial: &Monomial, &(var, exponent): &(Var, Exponent)| {
+        let ring = &context.ring;
+        let is_raised = |(other, _): &(Var, Exponent)| {
+            matches!(ring.atom(*other), Atom::Exp(_)) && ring.leaves(*other).contains(&var)
+        };
+        match ring.atom(var) {
+            _ if !ring.varies(var) => 0,
+            // x^(γ − 1) is no worse than x^γ.
+            Atom::Symbol(..) if monomial.powers().iter().any(is_raised) => 0,
+            Atom::Symbol(..) => match exponent.as_whole() {
+                Some(whole @ 1..) => whole as usize,
+                _ => 5 + exponent.floor().unsigned_abs() as usize,
+            },
+            Atom::Log(p) => p.terms().len() - 1,
+            _ => {
+                3 * ring
+                    .leaves(var)
+                    .iter()
+                    .filter(|leaf| ring.varies(**leaf))
+                    .count()
+            }
         }
     };
     let poly_cost = |poly: &Poly| -> usize {
@@ -142,9 +225,16 @@ fn complexity(context: &Context, chart: &Chart) -> usize {
             .collect_by(|var| !context.ring.is_parametric(var))
             .into_keys();
         monomials
-            .map(|m| 2 + m.powers().iter().map(power_cost).sum::<usize>())
+            .map(|m| {
+                2 + m
+                    .powers()
+                    .iter()
+                    .map(|power| power_cost(&m, power))
+                    .sum::<usize>()
+            })
             .sum()
     };
+
     let cost = |value: &Frac| -> usize {
         let below = value
             .denominator()
@@ -160,7 +250,13 @@ fn complexity(context: &Context, chart: &Chart) -> usize {
         .products
         .iter()
         .flat_map(|product| &product.h);
-    2 * chart.quantities.jumping().map(cost).sum::<usize>() + entries.map(cost).sum::<usize>()
+    let coordinates = chart
+        .coordinates
+        .iter()
+        .map(|c| cost(&c.value[0]).min(24) / 2);
+    2 * chart.quantities.jumping().map(cost).sum::<usize>()
+        + entries.map(cost).sum::<usize>()
+        + coordinates.sum::<usize>()
 }
 
 /// The quantities that the system itself suggests in a chart.
@@ -283,8 +379,13 @@ fn normalised(context: &mut Context, candidate: Candidate) -> Option<Candidate> 
             .any(|leaf| !ring.varies(*leaf) && !ring.is_parametric(*leaf)),
     };
     let is_fit = |part: &Frac| context.varies(part) && !part.vars().into_iter().any(is_unfit);
-    value
-        .iter()
-        .all(is_fit)
-        .then_some(Candidate { value, ..candidate })
+    // Any other function of one coordinate expands to the same scheme as the coordinate itself.
+    let is_plain_power = matches!(value[0].numerator().terms(), [(m, _)] if matches!(m.powers(), [(var, e)] if e.numerator().abs() == 1 && matches!(ring.atom(*var), Atom::Symbol(..))));
+    let variables = ring
+        .leaves_of(&value[0])
+        .into_iter()
+        .filter(|leaf| ring.varies(*leaf))
+        .count();
+    let is_new = variables > 1 || value[0].size() > 1 || is_plain_power;
+    (is_new && value.iter().all(is_fit)).then_some(Candidate { value, ..candidate })
 }

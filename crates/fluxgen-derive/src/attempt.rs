@@ -6,7 +6,7 @@ use fluxgen_algebra::{Frac, Poly, Var};
 use fluxgen_point::{Side, Undefined};
 use fluxgen_spec::{Form, Unknown};
 
-use crate::ansatz::{Ansatz, Mode};
+use crate::ansatz::{Ansatz, Mode, advected};
 use crate::constants::Constants;
 use crate::context::Context;
 use crate::frame::Frame;
@@ -42,7 +42,7 @@ pub(crate) struct Solution {
     values: Vec<(Var, Frac)>,
     /// The equation that fixed each α that is not open; `None` where α = 1 was chosen.
     pub reasons: Vec<(usize, Option<Equation>)>,
-    /// How many denominators are only assumed not to vanish.
+    /// The denominators that are only assumed not to vanish, each counted by its [`Denominator`].
     pub assumptions: usize,
 }
 
@@ -55,25 +55,23 @@ impl Solution {
                 .find(|(known, _)| *known == var)
                 .map(|(_, value)| value)
         };
-        let parts = linear
-            .numerator()
-            .collect_by(|var| value_of(var).is_some())
-            .into_iter();
-        let total = parts.map(|(functions, rest)| {
-            let values = functions
-                .powers()
-                .iter()
-                .filter_map(|(var, _)| value_of(*var));
-            values.fold(Frac::from(rest), |product, value| product * value)
-        });
-        self.constants
-            .apply(&(total.sum::<Frac>() * linear.with_numerator(1.into())))
+        self.constants.apply(&linear.substitute_linear(value_of))
     }
 
     /// D⁻ and D⁺.
     pub fn fluctuations(&self, context: &mut Context) -> [Vec<Frac>; 2] {
         self.ansatz
             .fluctuations(context, &self.frame, &|linear| self.value(linear))
+    }
+
+    /// The number of terms in the triangular formulas, with the θ that `constants` leaves open at 0.
+    pub fn size(&self, constants: &Constants) -> usize {
+        let mut constants = constants.clone();
+        constants.settle_thetas();
+        self.solved
+            .iter()
+            .map(|solved| constants.apply(&solved.formula).size())
+            .sum()
     }
 
     /// Puts newly found constants into the values.
@@ -94,7 +92,7 @@ pub(crate) fn attempt(
     let equations = equations(context, frame, &ansatz);
     let (solved, leftover) = eliminate(context, &ansatz.functions, &equations);
     let alphas: Vec<Var> = ansatz.alphas.iter().map(|(_, var)| *var).collect();
-    let constants = Constants::new(&frame.thetas, &alphas);
+    let constants = Constants::new(frame, &alphas);
     let (values, reasons) = (Vec::new(), Vec::new());
     let solution = Solution {
         frame: frame.clone(),
@@ -268,20 +266,23 @@ impl Attempt<'_> {
     fn remove_singularities(&mut self) -> Result<(), Miss> {
         for (var, value) in self.finite_values() {
             let (value, open) = self.open_denominators(&value);
-            for (factor, power, _) in open
-                .iter()
-                .filter(|(.., kind)| *kind == Denominator::Vanishing)
-            {
-                let rest = remainder(self.context, &value, factor, *power);
-                self.require(
+            for (factor, power, kind) in open {
+                let rest = remainder(self.context, &value, &factor, power);
+                let before = self.solution.constants.clone();
+                let met = self.require(
                     &rest.into(),
                     Equation {
                         origin: Origin::Regularity(var),
                         residual: value.clone(),
                     },
-                )?;
+                );
+                match met {
+                    Err(_) if kind != Denominator::Vanishing => self.solution.constants = before,
+                    _ => met?,
+                }
             }
         }
+
         self.solution.refresh();
         Ok(())
     }
@@ -302,6 +303,7 @@ impl Attempt<'_> {
 
     /// H^num = {H} + (Y − {H})/α. Where Y is not the mean, an open α is set to 1 and α = 0 will not do.
     fn choose_alphas(&mut self) -> Result<(), Miss> {
+        self.solution.constants.settle_alphas();
         let frame = self.solution.frame.clone();
         for (term, product) in frame.quantities.products.iter().enumerate() {
             let share = self.solution.ansatz.shares[term].clone();
@@ -349,20 +351,46 @@ impl Attempt<'_> {
             }
             self.shed_foreign_variables(var, &value);
         }
+        if !self.solution.frame.spare_thetas.is_empty() {
+            self.prefer_advected_fluxes();
+        }
         self.solution.constants.settle_thetas();
         self.solution.refresh();
-        let mut doubtful: Vec<Poly> = Vec::new();
+        let mut doubtful = Vec::new();
         for (_, value) in self.finite_values() {
             doubtful.extend(
                 self.open_denominators(&value)
                     .1
                     .into_iter()
-                    .map(|(factor, ..)| factor),
+                    .map(|(factor, _, kind)| (factor, kind)),
             );
         }
         doubtful.sort();
         doubtful.dedup();
-        self.solution.assumptions = doubtful.len();
+        self.solution.assumptions = doubtful.into_iter().map(|(_, kind)| kind as usize).sum();
+    }
+
+    /// The spare θ can move part of a nonconservative term into a flux. This moves it back, where
+    /// that shortens the scheme.
+    fn prefer_advected_fluxes(&mut self) {
+        for row in 0..self.solution.ansatz.flux.len() {
+            let flux = &self.solution.ansatz.flux[row];
+            if self
+                .solution
+                .constants
+                .has_open_theta(&self.solution.value(flux))
+                && let Some(advected) =
+                    advected(self.problem, self.context, &self.solution.frame, row)
+            {
+                let excess = self.solution.value(&(flux - advected));
+                let mut granted = self.solution.constants.clone();
+                if granted.wish(self.context, excess.numerator())
+                    && self.solution.size(&granted) <= self.solution.size(&self.solution.constants)
+                {
+                    self.solution.constants = granted;
+                }
+            }
+        }
     }
 
     fn shed_foreign_variables(&mut self, var: Var, value: &Frac) {

@@ -4,6 +4,7 @@ use fluxgen_algebra::{Frac, LinearSystem, Poly, Rational, Var};
 use fluxgen_point::Undefined;
 
 use crate::context::Context;
+use crate::frame::Frame;
 
 /// What is known of the constants so far.
 #[derive(Clone, Debug)]
@@ -14,17 +15,19 @@ pub(crate) struct Constants {
 }
 
 impl Constants {
-    /// The θ are solved for first, so that α stays open; of tied α the first declared does.
-    pub fn new(thetas: &[Var], alphas: &[Var]) -> Self {
-        let unknowns = thetas
-            .iter()
+    /// The θ of ψ are solved for first, so that α stays open; of tied α the first declared does.
+    /// The spare θ come last: they would keep an α open by moving a term into the flux.
+    pub fn new(frame: &Frame, alphas: &[Var]) -> Self {
+        let unknowns = [&frame.spare_thetas, alphas, &frame.thetas]
+            .concat()
+            .into_iter()
             .rev()
-            .chain(alphas.iter().rev())
-            .copied()
             .collect();
+        let mut thetas = [&frame.thetas[..], &frame.spare_thetas].concat();
+        thetas.sort_unstable();
         Self {
             system: LinearSystem::new(unknowns),
-            thetas: thetas.to_vec(),
+            thetas,
             alphas: alphas.to_vec(),
         }
     }
@@ -40,13 +43,11 @@ impl Constants {
 
     /// Substitutes what is known of the θ alone.
     pub fn apply_thetas(&self, value: &Frac) -> Frac {
-        let parts = value
-            .numerator()
-            .collect_by(|var| self.thetas.contains(&var))
-            .into_iter();
-        parts
-            .map(|(theta, rest)| self.apply(&theta.into()) * value.with_numerator(rest))
-            .sum()
+        value.substitute_linear(|var| {
+            self.system
+                .value(var)
+                .filter(|_| self.thetas.contains(&var))
+        })
     }
 
     pub fn is_open(&self, constant: Var) -> bool {
@@ -115,12 +116,30 @@ impl Constants {
         let _ = self.system.require(&(constant - Frac::from(value)));
     }
 
-    /// Sets the θ that nothing needed to 0.
-    pub fn settle_thetas(&mut self) {
-        for theta in self.thetas.clone() {
-            if self.is_open(theta) {
+    /// Sets the θ to 0 that some α still depends on.
+    pub fn settle_alphas(&mut self) {
+        for alpha in self.alphas.clone() {
+            let value = self.apply(&alpha.into());
+            for theta in self
+                .thetas
+                .clone()
+                .into_iter()
+                .filter(|theta| value.mentions(*theta))
+            {
                 self.settle(&theta.into(), 0);
             }
         }
+    }
+
+    /// Sets the θ that nothing needed to 0.
+    pub fn settle_thetas(&mut self) {
+        let open: Vec<Var> = self
+            .thetas
+            .iter()
+            .copied()
+            .filter(|theta| self.is_open(*theta))
+            .collect();
+        open.into_iter()
+            .for_each(|theta| self.settle(&theta.into(), 0));
     }
 }

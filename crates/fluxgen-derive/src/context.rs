@@ -125,24 +125,8 @@ impl Context {
         self.ring.substitute(&value, &images)
     }
 
-    /// Splits `value` into a constant factor and the rest, which is positive if it has a sign.
     pub fn scale_and_core(&mut self, value: &Frac) -> (Frac, Frac) {
-        if value.is_zero() {
-            return (Frac::default(), 1.into());
-        }
-        let (number, factors) = self.ring.factors(value);
-        let mut scale = Frac::from(number);
-        for (factor, exponent) in factors {
-            let factor = Frac::from(factor);
-            if !self.varies(&factor) {
-                scale = scale * power(&factor, exponent);
-            }
-        }
-        let core = value.divide(&scale).unwrap_or_default();
-        match self.ring.sign(&core) {
-            Some(sign) if sign.negative => (-scale, -core),
-            _ => (scale, core),
-        }
+        scale_and_core(&mut self.ring, value)
     }
 
     /// A point quantity with each varying denominator written as a power of its size.
@@ -270,6 +254,25 @@ impl Context {
                 .or_insert((argument, mean.clone()));
         }
         Ok(mean)
+    }
+}
+
+/// Splits `value` into a constant factor and the rest, which is positive if it has a sign.
+pub(crate) fn scale_and_core(ring: &mut Ring, value: &Frac) -> (Frac, Frac) {
+    if value.is_zero() {
+        return (Frac::default(), 1.into());
+    }
+    let (number, factors) = ring.factors(value);
+    let constant = factors
+        .into_iter()
+        .filter(|(factor, _)| !factor.vars().into_iter().any(|var| ring.varies(var)));
+    let scale = constant.fold(Frac::from(number), |scale, (factor, exponent)| {
+        scale * power(&factor.into(), exponent)
+    });
+    let core = value.divide(&scale).unwrap_or_default();
+    match ring.sign(&core) {
+        Some(sign) if sign.negative => (-scale, -core),
+        _ => (scale, core),
     }
 }
 

@@ -12,7 +12,7 @@ use crate::dissipation::dissipate;
 use crate::formulas::formulas;
 use crate::present::Printer;
 use crate::problem::Problem;
-use crate::rank::{Candidate, cost};
+use crate::rank::{Candidate, Class, cost};
 use crate::search::{Goal, Search};
 use crate::{Failure, Progress, Step, explain, summary};
 
@@ -33,6 +33,12 @@ pub struct Choice {
     pub variables: Vec<Ast>,
     /// The quantities whose logarithmic means appear.
     pub logs: Vec<Ast>,
+}
+
+impl Choice {
+fn applied_to(&self, request: &Request) -> Request {
+    Request { variables: Some(self.variables.clone()), logs: Some(self.logs.clone()), ..request.clone() }
+}
 }
 
 /// What it takes to retell a derivation.
@@ -138,8 +144,28 @@ pub fn derive(
             record: None,
         });
     }
-    within_budget(BUDGET, || search(system, analysis, request, progress))
-        .unwrap_or_else(|_| Err(Failure::too_large(request)))
+    let find = |hints: &Request| {
+    let found = within_budget(BUDGET, || search(system, analysis, request, hints, progress));
+    found.unwrap_or_else(|_| Err(Failure::too_large(request)))
+};
+let guided = guide(system, request, progress).and_then(|(hints, class)| {
+    let is_as_good = |found: &Derivation| found.record.as_ref().is_some_and(|r| r.candidate.class.is_like(class));
+    find(&hints).ok().filter(is_as_good)
+});
+guided.map_or_else(|| find(request), Ok)
+}
+
+/// The request with the choices of the spec's lowest dimension, where the search is cheapest, and
+/// the class that they gave there. Following them makes a scheme the same in every dimension.
+fn guide(system: &System, request: &Request, progress: &dyn Fn(Progress)) -> Option<(Request, Class)> {
+    let lowest = system.lowest.as_ref().filter(|_| request.variables.is_none())?;
+    let found = derive(lowest, &Arc::new(Analysis::of(lowest).ok()?), request, progress).ok()?;
+    let Record { choice, candidate, .. } = found.record.as_deref()?;
+    // A component stands for less in more dimensions.
+    let growing = lowest.variable_groups.iter().filter(|group| group.is_vector && group.scalars.len() < 3);
+    let components: Vec<&str> = growing.flat_map(|group| &lowest.variables[group.scalars.clone()]).map(|v| v.name.as_str()).collect();
+    let has_component = choice.variables.iter().chain(&choice.logs).any(|ast| ast.mentions(&|name| components.contains(&name)));
+    (!has_component).then(|| (choice.applied_to(request), candidate.class))
 }
 
 fn proved(
@@ -151,13 +177,11 @@ fn proved(
     Ok(prove(system, analysis, system.resolve(request, formulas)?)?)
 }
 
+/// Searches as `hints` says, and proves the result for `request`.
 fn search(
     system: &Arc<System>,
     analysis: &Arc<Analysis>,
-    request: &Request,
-    progress: &dyn Fn(Progress),
-) -> Result<Derivation, Failure> {
-    let problem = Problem::new(system, analysis, request)?;
+    request: &Request, hints: &Request, progress: &dyn Fn(Progress)) -> Result<Derivation, Failure> { let problem = Problem::new(system, analysis, hints)?;
     let mut search = Search::run(&problem, Goal::Best, progress)?;
     let mut found = std::mem::take(&mut search.found);
     found.sort_by_key(|candidate| (candidate.class, candidate.size));
@@ -217,7 +241,17 @@ fn shortlist<'a>(
             }
         }
     }
-    written.sort_by_cached_key(|(formulas, _)| cost(formulas));
+    let declared = problem.system.variable_groups.len();
+    written.sort_by_cached_key(|(formulas, candidate)| {
+        let introduced = candidate
+            .solution
+            .frame
+            .order
+            .iter()
+            .filter(|c| c.id >= declared)
+            .count();
+        (cost(formulas), introduced)
+    });
     written
 }
 
@@ -248,17 +282,11 @@ pub fn explore(
     let choices = within_budget(BUDGET, || {
         distinct_choices(system, analysis, request, progress)
     });
-    for Choice { variables, logs } in choices.unwrap_or(Ok(Vec::new()))? {
-        // Deriving again from the printed choice makes sure that it selects what is listed.
-        let hinted = Request {
-            variables: Some(variables),
-            logs: Some(logs),
-            ..request.clone()
-        };
-        let Ok(found) = derive(system, analysis, &hinted, &|_| {}) else {
-            continue;
-        };
-        let same = |a: &Derivation| {
+    for choice in choices.unwrap_or(Ok(Vec::new()))? {
+// Deriving again from the printed choice makes sure that it selects what is listed.
+let Ok(found) = derive(system, analysis, &choice.applied_to(request), &|_| {}) else { continue };
+
+let same = |a: &Derivation| {
             a.record
                 .iter()
                 .zip(&found.record)

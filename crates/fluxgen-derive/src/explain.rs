@@ -10,7 +10,7 @@ use crate::context::{Context, dot};
 use crate::derivation::Record;
 use crate::formulas::flux_references;
 use crate::frame::Frame;
-use crate::matching::Origin;
+use crate::matching::{Origin, gauge};
 use crate::present::{Printer, Reference};
 use crate::problem::Problem;
 
@@ -192,7 +192,7 @@ impl<'a> Narrator<'a> {
     fn gauge(&mut self, solution: &Solution, potential: usize) -> Step {
         let gauge = solution
             .constants
-            .apply(&self.expanded(&self.frame.jumps[potential].gauge));
+            .apply(&self.expanded(&gauge(&self.frame.jumps[potential], &solution.ansatz)));
         let equations = (!gauge.is_zero()).then(|| (Ast::number(0), self.printer.formula(&gauge)));
         let title =
             "Add this zero to the left side, which moves terms between the jumps".to_owned();

@@ -1,7 +1,7 @@
 //! A solution as the formulas of the spec format.
 
-use fluxgen_algebra::{Frac, Rational, Var};
-use fluxgen_point::Side;
+use fluxgen_algebra::{Frac, Monomial, Rational, Var};
+use fluxgen_point::{Atom, Side};
 use fluxgen_spec::{Ast, Form, Formulas, Group, Symbol, Unknown};
 
 use crate::attempt::Solution;
@@ -220,44 +220,28 @@ impl Writer<'_> {
             .count()
     }
 
-    /// Each flux after those that it refers to.
+    /// The fluxes in the order of the rows, but each after those that it refers to.
     fn fluxes(&mut self) {
-        let solution = self.solution;
-        let place = |row: usize| {
-            solution
-                .solved
+        let (flux, first) = (&self.solution.ansatz.flux, self.unknowns.len());
+        let formulas: Vec<Frac> = flux.iter().map(|flux| self.triangular(flux)).collect();
+        for group in &self.problem.system.row_groups {
+            if flux[group.scalars.clone()]
                 .iter()
-                .position(|s| solution.ansatz.flux[row].mentions(s.var))
-        };
-        let groups = self.problem.system.row_groups.iter();
-        let mut groups: Vec<&Group> = groups
-            .filter(|group| place(group.scalars.start).is_some())
-            .collect();
-        let formulas: Vec<Frac> = solution
-            .ansatz
-            .flux
-            .iter()
-            .map(|flux| self.triangular(flux))
-            .collect();
-        let refers = |a: &Group, b: &Group| {
-            let atoms: Vec<Var> = solution.ansatz.flux[b.scalars.clone()]
-                .iter()
-                .flat_map(Frac::vars)
-                .collect();
-            a.name != b.name
-                && formulas[a.scalars.clone()]
-                    .iter()
-                    .any(|f| atoms.iter().any(|atom| f.mentions(*atom)))
-        };
-        while !groups.is_empty() {
-            let ready = groups
-                .iter()
-                .position(|a| !groups.iter().any(|b| refers(a, b)));
-            let group = groups.remove(ready.unwrap_or(0));
-            let own = &formulas[group.scalars.clone()];
-            self.row("f", group, own, |writer| {
-                writer.shortest_flux(group, &formulas)
-            });
+                .any(|flux| !flux.is_zero())
+            {
+                let own = &formulas[group.scalars.clone()];
+                self.row("f", group, own, |writer| {
+                    writer.shortest_flux(group, &formulas)
+                });
+            }
+        }
+        let mut waiting = self.unknowns.split_off(first);
+        while !waiting.is_empty() {
+            let is_ready = |(_, formula): &(String, Ast)| {
+                !formula.mentions(&|name| waiting.iter().any(|(key, _)| key == name))
+            };
+            let ready = waiting.iter().position(is_ready);
+            self.unknowns.push(waiting.remove(ready.unwrap_or(0)));
         }
     }
 
@@ -279,6 +263,7 @@ impl Writer<'_> {
         let formula = others.fold(formula.clone(), |formula, s| {
             inlined(&formula, s.var, &solution.value(&s.var.into()))
         });
+        let formula = self.cancel_against_references(formula);
         if self.doubts(&formula) == 0 {
             return formula;
         }
@@ -288,6 +273,38 @@ impl Writer<'_> {
         } else {
             formula
         }
+    }
+
+    /// Writes a flux out in the terms that divide it by one of its own means.
+    fn cancel_against_references(&mut self, mut formula: Frac) -> Frac {
+        for solved in self
+            .solution
+            .solved
+            .iter()
+            .rev()
+            .filter(|solved| formula.mentions(solved.var))
+            .collect::<Vec<_>>()
+        {
+            let value = self.solution.constants.apply(&solved.formula);
+            let means = value.numerator().monomial_content();
+            let is_mean =
+                |var: Var| matches!(self.printer.context.ring.atom(var), Atom::Quotient(..));
+            let cancels = |monomial: &Monomial| {
+                let mut powers = monomial.powers().iter();
+                powers.any(|(var, e)| is_mean(*var) && e.floor() * means.degree(*var).floor() < 0)
+            };
+            let terms = formula.numerator().coefficient(solved.var, 1);
+            let factor = formula.with_numerator(
+                terms
+                    .terms()
+                    .iter()
+                    .filter(|(m, _)| cancels(m))
+                    .cloned()
+                    .collect(),
+            );
+            formula = formula + factor * (value - Frac::from(solved.var));
+        }
+        formula
     }
 
     /// Writes out each flux that is referred to, where that makes the formula shorter.
@@ -306,7 +323,7 @@ impl Writer<'_> {
                 })
             };
             let trial: Vec<Frac> = values.iter().map(inline).collect();
-            if trial == values || size(&trial) > size(&values) {
+            if trial == values || size(&trial) > 2 * size(&values) {
                 continue;
             }
             if let Some(written) = self.printer.whole(&trial, group.is_vector)
@@ -322,9 +339,5 @@ impl Writer<'_> {
 }
 
 fn inlined(formula: &Frac, var: Var, value: &Frac) -> Frac {
-    if formula.mentions(var) {
-        formula.coefficient(var, 0) + formula.coefficient(var, 1) * value
-    } else {
-        formula.clone()
-    }
+    formula.substitute_linear(|other| (other == var).then_some(value))
 }

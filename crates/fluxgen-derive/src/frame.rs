@@ -1,10 +1,11 @@
 //! The jump expansions of one chart, order and basis of logarithms.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use fluxgen_algebra::{Frac, Var};
 use fluxgen_point::{Side, Undefined};
-use fluxgen_spec::Symbol;
+use fluxgen_spec::{Form, Symbol};
 
 use crate::calculus::{Calculus, Expansion};
 use crate::chart::Chart;
@@ -21,6 +22,8 @@ pub(crate) struct Jumps {
     pub weights: Vec<Option<Expansion>>,
     /// The vanishing sums, each times a constant of its own.
     pub gauge: Expansion,
+    /// Further ones, to be multiplied by the mean that a term gives a positive entry of H.
+    pub entry_gauges: Vec<(usize, Frac, Expansion)>,
 }
 
 /// A system made ready for coefficient matching.
@@ -36,8 +39,10 @@ pub(crate) struct Frame {
     pub jumps: Vec<Jumps>,
     /// The expansion of each g.
     pub gradients: Vec<Expansion>,
-    /// The constants of the gauges.
+    /// The constants of the gauges of ψ.
     pub thetas: Vec<Var>,
+    /// Those of the gauges of ω·Hg.
+    pub spare_thetas: Vec<Var>,
 }
 
 impl Frame {
@@ -52,25 +57,40 @@ impl Frame {
         let mut calculus = Calculus::new(context, order.clone(), logs)?;
         let quantities = chart.quantities.map(|value| context.spread(value))?;
         let normal = normal(problem, context);
-        let (mut jumps, mut thetas) = (Vec::new(), Vec::new());
+        let (mut jumps, mut thetas, mut spare_thetas) = (Vec::new(), Vec::new(), Vec::new());
+        let size = calculus.variables.len();
         for potential in &quantities.potentials {
-            let mut sources = vec![potential.psi.clone()];
-            let mut weights = Vec::new();
-            for (product, form) in quantities.products.iter().zip(&problem.request.forms) {
+            let (mut sources, mut weights, mut entry_gauges) = (Vec::new(), Vec::new(), Vec::new());
+            for (term, product) in quantities.products.iter().enumerate() {
                 let weight = dot(&potential.omega, &product.h);
-                let is_needed = *form == fluxgen_spec::Form::Second;
+                let is_needed = problem.request.forms[term] == Form::Second;
                 weights.push(
                     is_needed
                         .then(|| calculus.expand(context, &weight))
                         .transpose()?,
                 );
                 sources.push(weight * &product.g);
+                for (core, weight) in positive_entries(context, &potential.omega, &product.h) {
+                    let found = gauges(context, &mut calculus, &[weight * &product.g], &normal)?;
+                    entry_gauges.push((
+                        term,
+                        core,
+                        combined(context, size, found, &mut spare_thetas),
+                    ));
+                }
             }
-            let mut gauges = gauges(context, &mut calculus, &sources, &normal)?;
-            for gauge in &mut gauges {
-                thetas.push(context.ring.fresh());
-                *gauge = gauge.times(&thetas[thetas.len() - 1].into());
-            }
+            let own = gauges(
+                context,
+                &mut calculus,
+                std::slice::from_ref(&potential.psi),
+                &normal,
+            )?;
+            let mut spare = gauges(context, &mut calculus, &sources, &normal)?;
+            spare.retain(|gauge| !own.contains(gauge));
+            let both = [
+                combined(context, size, own, &mut thetas),
+                combined(context, size, spare, &mut spare_thetas),
+            ];
             jumps.push(Jumps {
                 omega: potential
                     .omega
@@ -79,9 +99,11 @@ impl Frame {
                     .collect::<Result<_, _>>()?,
                 psi: calculus.expand(context, &potential.psi)?,
                 weights,
-                gauge: Expansion::sum(calculus.variables.len(), gauges),
+                gauge: Expansion::sum(size, both),
+                entry_gauges,
             });
         }
+
         let gradients = quantities
             .products
             .iter()
@@ -95,6 +117,7 @@ impl Frame {
             jumps,
             gradients,
             thetas,
+            spare_thetas,
         })
     }
 
@@ -117,6 +140,38 @@ impl Frame {
         columns.sort();
         columns
     }
+}
+
+/// The sum of `gauges`, each times a new constant, which is added to `thetas`.
+fn combined(
+    context: &mut Context,
+    size: usize,
+    gauges: Vec<Expansion>,
+    thetas: &mut Vec<Var>,
+) -> Expansion {
+    let first = thetas.len();
+    thetas.extend(gauges.iter().map(|_| context.ring.fresh()));
+    Expansion::sum(
+        size,
+        gauges
+            .iter()
+            .zip(&thetas[first..])
+            .map(|(gauge, theta)| gauge.times(&(*theta).into())),
+    )
+}
+
+/// The distinct positive entries of H without their constant factors, and the factor of each in ω·H.
+fn positive_entries(context: &mut Context, omega: &[Frac], h: &[Frac]) -> BTreeMap<Frac, Frac> {
+    let mut entries: BTreeMap<Frac, Frac> = BTreeMap::new();
+    for (w, entry) in omega.iter().zip(h) {
+        let (scale, core) = context.scale_and_core(entry);
+        let reduced = context.ring.reduce(core.clone());
+        if context.varies(&core) && context.is_positive(&reduced) {
+            let weight = entries.entry(core).or_default();
+            *weight = &*weight + w * scale;
+        }
+    }
+    entries
 }
 
 /// The components of the normal.

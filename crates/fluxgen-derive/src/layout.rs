@@ -99,8 +99,8 @@ pub(crate) fn log_bases(context: &mut Context, chart: &Chart, limit: usize) -> V
         let mut span = LinearSystem::new(atoms.clone());
         let mut basis = Vec::new();
         for (value, log) in first.iter().chain(&pool).chain(&fallback) {
-            let rank = span.solved().len();
-            if span.require(log).is_ok() && span.solved().len() > rank {
+            let rank = span.rank();
+            if span.require(log).is_ok() && span.rank() > rank {
                 basis.push(value.clone());
             }
         }

@@ -6,7 +6,7 @@ use fluxgen_spec::Unknown;
 use crate::ansatz::{Ansatz, Function};
 use crate::calculus::Expansion;
 use crate::context::{Context, dot, ratio};
-use crate::frame::Frame;
+use crate::frame::{Frame, Jumps};
 
 /// Where an equation comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,13 +43,25 @@ pub(crate) struct Solved {
     pub origin: Origin,
 }
 
+/// The vanishing sums that an entropy's condition may gain.
+pub(crate) fn gauge(jumps: &Jumps, ansatz: &Ansatz) -> Expansion {
+    let of_entries = jumps.entry_gauges.iter().filter_map(|(term, core, gauge)| {
+        let (_, mean) = ansatz.shares[*term]
+            .balanced
+            .iter()
+            .find(|(entry, _)| entry == core)?;
+        Some(gauge.times(mean))
+    });
+    Expansion::sum(jumps.gauge.0.len(), of_entries.chain([jumps.gauge.clone()]))
+}
+
 /// The coefficient of each jump in each entropy condition.
 pub(crate) fn equations(context: &mut Context, frame: &Frame, ansatz: &Ansatz) -> Vec<Equation> {
     let mut equations = Vec::new();
     for (potential, jumps) in frame.jumps.iter().enumerate() {
         let omega = &frame.quantities.potentials[potential].omega;
         let means: Vec<Frac> = omega.iter().map(|entry| context.mean(entry)).collect();
-        let mut parts = vec![jumps.gauge.clone(), jumps.psi.times(&(-1).into())];
+        let mut parts = vec![gauge(jumps, ansatz), jumps.psi.times(&(-1).into())];
         parts.extend(
             jumps
                 .omega
@@ -116,8 +128,10 @@ pub(crate) fn eliminate(
         })
     });
     let mut rows: Vec<Equation> = pins.chain(equations.iter().cloned()).collect();
+    // The rows as they were before any elimination.
+    let mut originals = rows.clone();
     let mut open: Vec<&Function> = functions.iter().collect();
-    let (mut early, mut late) = (Vec::new(), Vec::new());
+    let (mut done, mut waiting): (Vec<Solved>, Vec<Solved>) = (Vec::new(), Vec::new());
     while !open.is_empty() {
         let Pivot {
             row,
@@ -129,37 +143,52 @@ pub(crate) fn eliminate(
                 origin: Origin::Untouched(open[0].var),
                 residual,
             });
+            originals.extend(rows.last().cloned());
             Pivot {
                 row: rows.len() - 1,
                 function: 0,
                 factor: 1.into(),
             }
         });
-        let (Equation { origin, residual }, var) = (rows.remove(row), open.remove(function).var);
+        let (reduced, original, var) = (
+            rows.remove(row),
+            originals.remove(row),
+            open.remove(function).var,
+        );
+        let is_ready = |value: &Frac, waiting: &[Solved]| {
+            !open
+                .iter()
+                .map(|f| f.var)
+                .chain(waiting.iter().map(|s| s.var))
+                .any(|other| value.mentions(other))
+        };
+        let keeps_names = is_ready(&original.residual, &waiting)
+            && original.residual.coefficient(var, 1) == factor;
+        let Equation { origin, residual } = if keeps_names { original } else { reduced };
         let formula = (-residual.coefficient(var, 0))
             .divide(&factor)
             .unwrap_or_default();
-        if open.iter().any(|other| formula.mentions(other.var)) {
-            for other in rows.iter_mut().filter(|other| other.residual.mentions(var)) {
-                other.residual = other.residual.coefficient(var, 0)
-                    + other.residual.coefficient(var, 1) * &formula;
+        if !is_ready(&formula, &waiting) {
+            for other in &mut rows {
+                other.residual = other
+                    .residual
+                    .substitute_linear(|v| (v == var).then_some(&formula));
             }
-            late.push(Solved {
-                var,
-                formula,
-                origin,
-            });
-        } else {
-            early.push(Solved {
-                var,
-                formula,
-                origin,
-            });
+        }
+        waiting.push(Solved {
+            var,
+            formula,
+            origin,
+        });
+        while let Some(ready) = waiting
+            .iter()
+            .position(|solved| is_ready(&solved.formula, &waiting))
+        {
+            done.push(waiting.remove(ready));
         }
     }
-    early.extend(late.into_iter().rev());
     rows.retain(|row| !row.residual.is_zero());
-    (early, rows)
+    (done, rows)
 }
 
 struct Pivot {

@@ -46,13 +46,15 @@ pub(crate) fn are_close(a: f64, b: f64) -> bool {
     (a - b).abs() <= TOLERANCE * (a.abs() + b.abs())
 }
 
-/// What is known of a denominator on admissible states.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What is known of a denominator on admissible states, the best case first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Denominator {
     /// Shown never to vanish.
     Definite,
     /// Not seen to vanish.
     Doubtful,
+    /// Seen to touch zero, or to change sign outside the spec's ranges.
+    Limited,
     Vanishing,
 }
 
@@ -89,42 +91,60 @@ pub(crate) fn classify(
     if context.ring.is_definite(&factor) {
         return Denominator::Definite;
     }
-    let mut states = problem.samples.clone();
-    // Ranges may leave out the states at rest, where a mean velocity vanishes.
-    for state in problem.samples.iter().take(2) {
-        let kinds = problem.system.variables.iter();
-        let rest: Vec<f64> = state
-            .iter()
-            .zip(kinds)
-            .map(|(x, kind)| if kind.positive { *x } else { 0.0 })
-            .collect();
-        states.extend(problem.ring.admits(&rest).then_some(rest));
+    // Ranges may leave out the states at rest and in reverse, where a mean velocity vanishes.
+    let with_reals_times = |factor: f64, count: usize| {
+        let scaled = problem.samples.iter().take(count).map(move |state| {
+            let kinds = state.iter().zip(&problem.system.variables);
+            kinds
+                .map(|(x, kind)| if kind.positive { *x } else { factor * x })
+                .collect::<Vec<f64>>()
+        });
+        scaled
+            .filter(|state| problem.ring.admits(state))
+            .collect::<Vec<_>>()
+    };
+    let states = [
+        problem.samples.clone(),
+        with_reals_times(0.0, 2),
+        with_reals_times(-1.0, 4),
+    ]
+    .concat();
+
+    let values = at_pairs(context, frame, &factor, &states);
+    let size = values
+        .iter()
+        .fold(0.0, |size: f64, value| size.max(value.abs()));
+    let at_equal_states = states.first().map(|state| {
+        let point = Point::new(context, frame, state);
+        evaluate(context, &factor, &point, &point)
+    });
+    let is_normal =
+        |leaf: &Var| matches!(context.ring.atom(*leaf), Atom::Symbol(Symbol::Normal(_), _));
+    let changes_sign =
+        |values: &[f64]| values.iter().any(|v| *v < 0.0) && values.iter().any(|v| *v > 0.0);
+    if context.ring.leaves_of(&factor).iter().any(is_normal)
+        || changes_sign(&values)
+        || at_equal_states.is_some_and(|value| value.abs() <= 1e-14 * size)
+    {
+        Denominator::Vanishing
+    } else if values.contains(&0.0)
+        || changes_sign(&at_pairs(context, frame, &factor, &problem.far_samples))
+    {
+        Denominator::Limited
+    } else {
+        Denominator::Doubtful
     }
+}
+
+fn at_pairs(context: &Context, frame: &Frame, value: &Frac, states: &[Vec<f64>]) -> Vec<f64> {
     let points: Vec<Point> = states
         .iter()
         .map(|state| Point::new(context, frame, state))
         .collect();
     let pairs = (1..4).flat_map(|gap| points.iter().zip(points.iter().skip(gap)));
-    let values: Vec<f64> = pairs
-        .map(|(left, right)| evaluate(context, &factor, left, right))
-        .collect();
-    let at_equal_states = points
-        .first()
-        .map(|point| evaluate(context, &factor, point, point));
-    let size = values
-        .iter()
-        .fold(0.0, |size: f64, value| size.max(value.abs()));
-    let has_normal = context
-        .ring
-        .leaves_of(&factor)
-        .into_iter()
-        .any(|leaf| matches!(context.ring.atom(leaf), Atom::Symbol(Symbol::Normal(_), _)));
-    let changes_sign = values.iter().any(|v| *v <= 0.0) && values.iter().any(|v| *v >= 0.0);
-    if has_normal || changes_sign || at_equal_states.is_some_and(|v| v.abs() <= 1e-14 * size) {
-        Denominator::Vanishing
-    } else {
-        Denominator::Doubtful
-    }
+    pairs
+        .map(|(left, right)| evaluate(context, value, left, right))
+        .collect()
 }
 
 /// How often a numerical flux depends on a variable that its continuous flux does not.

@@ -7,6 +7,7 @@ use fluxgen_point::{Analysis, Ring, Sampler, Side, Undefined};
 use fluxgen_spec::{Ast, Expr, Request, Symbol, System, Unknown, Value};
 
 use crate::Failure;
+use crate::context::scale_and_core;
 use crate::equilibria::Balance;
 
 /// How many admissible states the ranking and the sign tests look at.
@@ -77,6 +78,9 @@ pub(crate) struct Definition {
     pub name: Ast,
     pub value: Vec<Frac>,
     pub is_vector: bool,
+    /// Its first component as a constant times the rest.
+    pub scale: Frac,
+    pub core: Frac,
 }
 
 /// Everything about a request that no choice of variables changes.
@@ -90,7 +94,10 @@ pub(crate) struct Problem {
     pub balances: Vec<Balance>,
     /// The ring before any jump variable entered it, which knows the admissible states.
     pub ring: Ring,
+    /// Admissible states within the spec's ranges.
     pub samples: Vec<Vec<f64>>,
+    /// Admissible states up to a factor 30 beyond them.
+    pub far_samples: Vec<Vec<f64>>,
 }
 
 impl Problem {
@@ -106,10 +113,13 @@ impl Problem {
         let definitions = system.definitions.iter().filter_map(|(name, value)| {
             let is_vector = matches!(value, Value::Vector(_));
             let value = ring.convert_all(value.components()).ok()?;
+            let (scale, core) = scale_and_core(&mut ring, &value[0]);
             Some(Definition {
                 name: Ast::name(name),
                 value,
                 is_vector,
+                scale,
+                core,
             })
         });
         let definitions = definitions.collect();
@@ -118,7 +128,20 @@ impl Problem {
             .filter_map(|i| Balance::new(system, *i, &quantities, &mut ring))
             .collect();
         let mut sampler = Sampler::new(system, 1);
-        let samples = (0..SAMPLES).map_while(|_| sampler.state(&ring)).collect();
+        let samples: Vec<Vec<f64>> = (0..SAMPLES).map_while(|_| sampler.state(&ring)).collect();
+        let stretched = samples.iter().cycle().take(20 * SAMPLES).map(|state| {
+            let factors = state
+                .iter()
+                .map(|_| sampler.uniform(1.0, 30.0) / sampler.uniform(1.0, 30.0));
+            factors
+                .zip(state)
+                .map(|(factor, value)| factor * value)
+                .collect::<Vec<f64>>()
+        });
+        let far_samples = stretched
+            .filter(|state| ring.admits(state))
+            .take(2 * SAMPLES)
+            .collect();
         let (system, request) = (system.clone(), request.clone());
         Ok(Self {
             system,
@@ -129,6 +152,7 @@ impl Problem {
             balances,
             ring,
             samples,
+            far_samples,
         })
     }
 

@@ -9,7 +9,14 @@ use fluxgen_spec::{Ast, Formulas, Operator, Syntax};
 use crate::attempt::Solution;
 use crate::context::Context;
 use crate::numeric::{Point, are_close, evaluate, foreign_dependence};
+use crate::present::length;
 use crate::problem::Problem;
+
+/// The weights of operations per pair. One in a point expression has weight 1, since a kernel
+/// evaluates it once for all the pairs of a node.
+const PLAIN: usize = 4;
+const DIVISION: usize = 16;
+const SPECIAL_MEAN: usize = 64;
 
 /// What counts before the number of operations. Less is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +27,12 @@ pub(crate) struct Class {
 }
 
 impl Class {
-    /// Whether no wider search can beat it on assumptions or foreign dependence.
+    /// Whether this is no worse in kind than `other`, which may be of another dimension.
+pub fn is_like(self, other: Self) -> bool {
+    self.assumptions <= other.assumptions && (self.foreign == 0 || other.foreign > 0) && self.open_alphas <= other.open_alphas
+}
+
+/// Whether no wider search can beat it on assumptions or foreign dependence.
     pub fn is_flawless(self) -> bool {
         self.assumptions == 0 && self.foreign == 0
     }
@@ -55,11 +67,8 @@ impl Candidate {
             foreign: foreign_dependence(problem, context, frame, &fluxes),
             open_alphas: Reverse(constants.open_alphas()),
         };
-        let size = solution
-            .solved
-            .iter()
-            .map(|solved| constants.apply(&solved.formula).size())
-            .sum();
+        let size = solution.size(constants);
+
         let shares = ansatz
             .shares
             .iter()
@@ -99,8 +108,6 @@ impl Candidate {
 }
 
 /// The operations per pair in the formulas, each distinct one once, and then their length.
-///
-/// Point expressions cost nothing: a kernel evaluates them once per node.
 pub(crate) fn cost(formulas: &Formulas) -> (usize, usize) {
     let mut seen = BTreeSet::new();
     let all = || {
@@ -115,7 +122,7 @@ pub(crate) fn cost(formulas: &Formulas) -> (usize, usize) {
     let operations = all()
         .map(|formula| operations(formula, &is_variable, &mut seen).unwrap_or(0))
         .sum();
-    (operations, all().map(crate::present::length).sum())
+    (operations, all().map(length).sum())
 }
 
 /// The weighted operations not yet `seen`; `None` for a constant.
@@ -128,27 +135,34 @@ fn operations(
         Syntax::Name(name) => return is_variable(name).then_some(0),
         Syntax::Call(function, _) => match function.as_str() {
             "left" | "right" => Some(0),
-            "mean" | "jump" => Some(1),
-            "prodmean" => Some(3),
-            "logmean" | "divdiff" => Some(16),
+            "mean" | "jump" => Some(PLAIN),
+            "prodmean" => Some(3 * PLAIN),
+            "logmean" | "divdiff" => Some(SPECIAL_MEAN),
             _ => None,
         },
         _ => None,
     };
     let is_new = seen.insert(ast.to_string());
-    let total = of_mean.or_else(|| {
-        let parts: Vec<Option<usize>> = ast
-            .children()
-            .iter()
-            .map(|part| operations(part, is_variable, seen))
-            .collect();
-        let is_division =
-            matches!(ast.syntax, Syntax::Binary(Operator::Div, ..)) && parts[1].is_some();
-        parts
-            .into_iter()
-            .flatten()
-            .reduce(|a, b| a + b)
-            .map(|inner| inner + if is_division { 4 } else { 1 })
-    })?;
+    let total = of_mean
+        .map(|own| own + point_operations(ast) - 1)
+        .or_else(|| {
+            let parts: Vec<Option<usize>> = ast
+                .children()
+                .iter()
+                .map(|part| operations(part, is_variable, seen))
+                .collect();
+            let is_division =
+                matches!(ast.syntax, Syntax::Binary(Operator::Div, ..)) && parts[1].is_some();
+            parts
+                .into_iter()
+                .flatten()
+                .reduce(|a, b| a + b)
+                .map(|inner| inner + if is_division { DIVISION } else { PLAIN })
+        })?;
     Some(if is_new { total } else { 0 })
+}
+
+fn point_operations(ast: &Ast) -> usize {
+    let children = ast.children();
+    usize::from(!children.is_empty()) + children.into_iter().map(point_operations).sum::<usize>()
 }

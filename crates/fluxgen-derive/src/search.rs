@@ -16,7 +16,7 @@ use crate::frame::Frame;
 use crate::layout::{log_bases, orders};
 use crate::modes::{levels, variants};
 use crate::problem::Problem;
-use crate::rank::Candidate;
+use crate::rank::{Candidate, Class};
 
 /// Terms of algebra for the whole search, for bettering a flux once there is one, and for one step.
 const SEARCH_BUDGET: u64 = 60_000_000;
@@ -111,7 +111,11 @@ impl<'a> Search<'a> {
             .map(|names| Chart::named(problem, &mut search.context, names));
         let named = named.transpose()?;
         let mut atlas = Atlas::new(problem, &mut search.context);
+        if named.is_none() {
+            search.step(|problem, context| atlas.follow_omega(problem, context));
+        }
         let levels = levels(problem, &mut search.context);
+        let mut depth = levels.len();
         for breadth in &ROUNDS {
             let first = search.frames.len();
             let charts = named
@@ -120,14 +124,27 @@ impl<'a> Search<'a> {
             charts
                 .iter()
                 .try_for_each(|chart| search.add_frames(chart, breadth))?;
-            for level in &levels {
+            for (place, level) in levels.iter().enumerate().take(depth) {
                 search.try_level(first, level, goal);
-                if goal == Goal::Best && search.found.iter().any(|found| found.class.is_flawless())
-                {
+                let best = search
+                    .found
+                    .iter()
+                    .map(|found| found.class)
+                    .min()
+                    .filter(|_| goal == Goal::Best);
+                if best.is_some_and(Class::is_flawless) {
                     return Ok(search);
+                }
+                // The last level seldom betters a flux, and costs the most.
+                if best.is_some() && place < 2 {
+                    depth = 2;
+                    if place == 1 {
+                        break;
+                    }
                 }
             }
         }
+
         Ok(search)
     }
 
@@ -149,7 +166,15 @@ impl<'a> Search<'a> {
             .iter()
             .take_while(|(complexity, _)| *complexity <= limit)
             .take(breadth.charts);
-        simplest.map(|(_, chart)| (*chart).clone()).collect()
+        // The spec's own variables get their turn unless they are far off.
+        let declared = atlas
+            .charts()
+            .next()
+            .filter(|(complexity, _)| 2 * complexity <= 3 * limit);
+        simplest
+            .chain(&declared)
+            .map(|(_, chart)| (*chart).clone())
+            .collect()
     }
 
     fn add_frames(&mut self, chart: &Chart, breadth: &Breadth) -> Result<(), Diagnostic> {
@@ -257,7 +282,10 @@ impl<'a> Search<'a> {
                         });
                         break;
                     }
-                    Some(Err(miss)) if self.miss.is_none() => {
+                    Some(Err(miss))
+                        if Arc::ptr_eq(frame, &self.frames[0])
+                            && (self.miss.is_none() || level.len() == 1) =>
+                    {
                         self.miss = Some((frame.clone(), miss))
                     }
                     _ => {}

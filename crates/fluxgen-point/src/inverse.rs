@@ -93,9 +93,14 @@ fn next_step(ring: &mut Ring, equations: &[Frac], open: &[Var]) -> Option<(Var, 
             return Some((var, value));
         }
     }
-    // The fewest rows that settle some variable.
-    (2..=rows.len().min(open.len())).find_map(|count| {
-        let solved = ring.solve(&rows[..count], open).ok()?;
+    // As few rows as settle some variable. One that the others imply is left out.
+    let mut chosen = Vec::new();
+    rows.into_iter().find_map(|row| {
+        chosen.push(row);
+        let solved = ring
+            .solve(&chosen, open)
+            .inspect_err(|_| drop(chosen.pop()))
+            .ok()?;
         let closed = solved
             .into_iter()
             .filter(|(_, value)| open_in(ring, value).is_empty());

@@ -6,6 +6,8 @@ use fluxgen_algebra::{Exponent, Frac, Monomial, Poly, Rational, Var};
 use fluxgen_spec::{Expr, Symbol, System};
 use rustc_hash::FxHashMap;
 
+use crate::Sign;
+
 /// Where a variable is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Side {
@@ -62,6 +64,7 @@ pub struct Ring {
     /// Primitive polynomials, or their negatives, that are positive on admissible states.
     pub(crate) positive_polys: Vec<Poly>,
     pub(crate) relied_on: BTreeSet<Poly>,
+    pub(crate) signs: FxHashMap<Poly, Option<Sign>>,
     pub(crate) converted: FxHashMap<Expr, Frac>,
     pub(crate) sided: FxHashMap<(Var, Side), Frac>,
 }
@@ -94,6 +97,7 @@ impl Ring {
                 .collect(),
             positive_polys: Vec::new(),
             relied_on: BTreeSet::new(),
+            signs: FxHashMap::default(),
             converted: FxHashMap::default(),
             sided: FxHashMap::default(),
         };

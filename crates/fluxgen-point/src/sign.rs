@@ -7,7 +7,7 @@ use crate::functions::as_var;
 use crate::{Atom, Ring, Side, Undefined};
 
 /// How many multiples of assumed-positive polynomials a sign argument may subtract.
-const SUBTRACTIONS: usize = 6;
+const SUBTRACTIONS: usize = 16;
 
 /// A sign that holds on all admissible states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +70,15 @@ impl Ring {
     /// Takes a symbol of the caller's own, such as a further variable, to be positive.
     pub fn declare_positive(&mut self, symbol: Symbol) {
         self.positive_symbols.insert(symbol);
+        self.forget_doubts();
+    }
+
+    /// Drops what was worked out while a sign was not yet known.
+    fn forget_doubts(&mut self) {
+        self.signs
+            .retain(|_, sign| sign.is_some_and(|sign| sign.strict));
+        self.converted.clear();
+        self.sided.clear();
     }
 
     /// Takes a point quantity to be positive, on either side of a pair too.
@@ -81,20 +90,44 @@ impl Ring {
                 self.at(value, side)?
             };
             let (negative, open) = self.open_factors(&sided);
-            if open.is_empty() {
-                continue;
+            let mut facts: Vec<Poly> = Vec::new();
+            if let Some(both) = self.positive_pair(&open, negative) {
+                facts.extend(both);
+            } else if !open.is_empty() {
+                let product: Poly = open.into_iter().product();
+                facts.push(if negative { -product } else { product });
             }
-            let product: Poly = open.into_iter().product();
-            match as_var(&product).map(|var| self.atom(var)) {
-                Some(&Atom::Symbol(symbol, _)) if !negative => self.declare_positive(symbol),
-                _ => self
-                    .positive_polys
-                    .push(if negative { -product } else { product }),
+            // A factor that is known not to change sign is now known not to vanish.
+            for (factor, _) in self.factors(&sided).1 {
+                let weak = self.poly_sign(&factor).filter(|sign| !sign.strict);
+                facts.extend(weak.map(|sign| if sign.negative { -factor } else { factor }));
             }
-            self.converted.clear();
-            self.sided.clear();
+            for fact in facts {
+                match as_var(&fact).map(|var| self.atom(var)) {
+                    Some(&Atom::Symbol(symbol, _)) => self.declare_positive(symbol),
+                    _ if self.positive_polys.contains(&fact) => {}
+                    _ => {
+                        self.positive_polys.push(fact);
+                        self.forget_doubts();
+                    }
+                }
+            }
         }
+
         Ok(())
+    }
+
+    /// Two factors whose product has a sign, oriented so that both are positive, as their sum shows:
+    /// 1 − v² > 0 makes 1 − v and 1 + v positive.
+    fn positive_pair(&mut self, factors: &[Poly], negative: bool) -> Option<[Poly; 2]> {
+        let [a, b] = factors else { return None };
+        let b = if negative { -b } else { b.clone() };
+        let sum = self.sign(&(a + &b).into()).filter(|sign| sign.strict)?;
+        Some(if sum.negative {
+            [-a, -b]
+        } else {
+            [a.clone(), b]
+        })
     }
 
     /// The point polynomials that are taken to be positive, besides the positive symbols.
@@ -152,47 +185,74 @@ impl Ring {
     }
 
     fn poly_sign(&mut self, poly: &Poly) -> Option<Sign> {
-        if poly.vars().iter().all(|var| self.is_parametric(*var)) {
-            return self.parametric_sign(poly);
+        if let Some(known) = self.signs.get(poly) {
+            return *known;
         }
-        [false, true].into_iter().find_map(|negative| {
-            let oriented = if negative { -poly } else { poly.clone() };
-            let strict = self.show_nonnegative(&oriented, SUBTRACTIONS)?;
-            Some(Sign { negative, strict })
-        })
+        let vars = poly.vars();
+        let sign = if vars.iter().all(|var| self.is_parametric(*var)) {
+            self.parametric_sign(poly)
+        } else {
+            let is_within = |assumed: &&Poly| {
+                assumed
+                    .vars()
+                    .iter()
+                    .all(|var| vars.contains(var) || self.is_parametric(*var))
+            };
+            let assumed: Vec<Poly> = self
+                .positive_polys
+                .iter()
+                .filter(is_within)
+                .cloned()
+                .collect();
+            [false, true].into_iter().find_map(|negative| {
+                let oriented = if negative { -poly } else { poly.clone() };
+                let mut subtractions = SUBTRACTIONS;
+                let strict = self.show_nonnegative(&oriented, &assumed, &mut subtractions)?;
+                Some(Sign { negative, strict })
+            })
+        };
+        self.signs.insert(poly.clone(), sign);
+        sign
     }
 
-    /// `Some(strict)` if `poly` is a sum of nonnegative terms and multiples of what is assumed.
-    fn show_nonnegative(&mut self, poly: &Poly, subtractions: usize) -> Option<bool> {
-        if self.positive_polys.contains(poly) {
+    /// `Some(strict)` if `poly` is a sum of nonnegative terms and multiples of what is `assumed`.
+    fn show_nonnegative(
+        &mut self,
+        poly: &Poly,
+        assumed: &[Poly],
+        subtractions: &mut usize,
+    ) -> Option<bool> {
+        if assumed.contains(poly) {
             return Some(true);
         }
         let mut strict = false;
-        for (monomial, coefficient) in poly.collect_by(|var| !self.is_parametric(var)) {
-            match self.term_sign(&monomial, &coefficient) {
-                Some(sign) if !sign.negative => strict |= sign.strict,
-                _ => {
-                    return self.cover(
-                        poly,
-                        (&monomial, &coefficient),
-                        subtractions.checked_sub(1)?,
-                    );
-                }
+        for term in poly.collect_by(|var| !self.is_parametric(var)) {
+            if let Some(sign) = self
+                .term_sign(&term.0, &term.1)
+                .filter(|sign| !sign.negative)
+            {
+                strict |= sign.strict;
+                continue;
             }
+            return assumed.iter().find_map(|positive| {
+                let (multiple, is_strict) = self.multiple_with_term(positive, &term)?;
+                *subtractions = subtractions.checked_sub(1)?;
+                Some(self.show_nonnegative(&(poly - multiple), assumed, subtractions)? || is_strict)
+            });
         }
         Some(strict)
     }
 
-    /// Removes a troublesome term of `poly` with a multiple of an assumed-positive polynomial.
-    fn cover(
+    /// A nonnegative multiple of `positive` that has a troublesome term, and whether it is strict.
+    fn multiple_with_term(
         &mut self,
-        poly: &Poly,
-        term: (&Monomial, &Poly),
-        subtractions: usize,
-    ) -> Option<bool> {
-        for assumed in self.positive_polys.clone() {
-            for (monomial, coefficient) in assumed.collect_by(|var| !self.is_parametric(var)) {
-                let quotient = term.0.over(&monomial);
+        positive: &Poly,
+        term: &(Monomial, Poly),
+    ) -> Option<(Poly, bool)> {
+        positive
+            .collect_by(|var| !self.is_parametric(var))
+            .into_iter()
+            .find_map(|(monomial, coefficient)| {
                 let fits = monomial
                     .powers()
                     .iter()
@@ -200,23 +260,20 @@ impl Ring {
                 if !fits
                     || self
                         .term_sign(&monomial, &coefficient)
-                        .is_some_and(|s| !s.negative)
+                        .is_some_and(|sign| !sign.negative)
                 {
-                    continue;
+                    return None;
                 }
-                let Some(scale) = term.1.exact_quotient(&coefficient) else {
-                    continue;
-                };
-                let Some(sign) = self.term_sign(&quotient, &scale).filter(|s| !s.negative) else {
-                    continue;
-                };
-                let rest = poly - (&assumed * scale).times_term(&quotient, &Rational::ONE);
-                if let Some(strict) = self.show_nonnegative(&rest, subtractions) {
-                    return Some(strict || sign.strict);
-                }
-            }
-        }
-        None
+                let (quotient, scale) =
+                    (term.0.over(&monomial), term.1.exact_quotient(&coefficient)?);
+                let sign = self
+                    .term_sign(&quotient, &scale)
+                    .filter(|sign| !sign.negative)?;
+                Some((
+                    (positive * scale).times_term(&quotient, &Rational::ONE),
+                    sign.strict,
+                ))
+            })
     }
 
     fn term_sign(&mut self, monomial: &Monomial, coefficient: &Poly) -> Option<Sign> {

@@ -160,7 +160,12 @@ impl Ring {
             .sign(&a)
             .filter(|sign| sign.strict)
             .map(|_| self.signum(&a))?;
-        self.sign(&(&a * &c)).filter(|sign| sign.negative)?;
+        // With a positive root, a·b ≥ 0 also leaves the other one negative.
+        let differ = self.sign(&(&a * &c)).is_some_and(|sign| sign.negative)
+            || self.sign(&(&a * &b)).is_some_and(|sign| !sign.negative);
+        if !differ {
+            return None;
+        }
         let discriminant = &b * &b - (&a * c).scale(&4.into());
         self.assume_positive(&discriminant).ok()?;
         let root = self

@@ -8,6 +8,9 @@ use fluxgen_spec::{Expr, Function};
 use crate::functions::as_var;
 use crate::{Atom, Ring, Side};
 
+/// A base, whether its size is meant, and an exponent. No base stands for e.
+type Power = (Option<Poly>, bool, Frac);
+
 /// An expression with its sign held apart, so that sums can subtract it.
 struct Signed {
     negative: bool,
@@ -127,7 +130,7 @@ impl Ring {
 
     /// Joins the whole, fractional and symbolic powers of each base.
     fn write_powers(&mut self, monomial: &Monomial) -> Product {
-        let mut exponents: Vec<(Option<Poly>, bool, Frac)> = Vec::new();
+        let mut exponents: Vec<Power> = Vec::new();
         for &(var, exponent) in monomial.powers() {
             let (base, of_size, unit) = self.as_power(var);
             let exponent = unit.scale(&exponent.to_rational());
@@ -145,7 +148,7 @@ impl Ring {
             }
         }
         let mut product = Product::default();
-        for (base, of_size, exponent) in exponents {
+        for (base, of_size, exponent) in self.join_bases(exponents) {
             let Some(base) = base else {
                 product
                     .above
@@ -177,8 +180,35 @@ impl Ring {
         product
     }
 
-    /// An atom as `(base, whether its size is meant, exponent)`; no base stands for e.
-    fn as_power(&self, var: Var) -> (Option<Poly>, bool, Frac) {
+    /// Writes x^γ·y^γ as (x·y)^γ, and x^γ/y^γ as (x/y)^γ, for positive x and y.
+    fn join_bases(&self, powers: Vec<Power>) -> Vec<Power> {
+        let mut joined: Vec<Power> = Vec::new();
+        for (base, of_size, exponent) in powers {
+            let is_whole = exponent.as_constant().is_some_and(|number| number.is_int());
+            let own = base
+                .as_ref()
+                .and_then(as_var)
+                .filter(|var| !is_whole && self.is_positive_atom(*var) && self.varies(*var));
+            let partner = joined.iter_mut().find_map(|(other, other_size, known)| {
+                let other = other.as_mut().filter(|other| {
+                    !*other_size && other.vars().iter().all(|var| self.varies(*var))
+                })?;
+                let sign = [1, -1]
+                    .into_iter()
+                    .find(|sign| known.scale(&(*sign).into()) == exponent)?;
+                Some((other, sign))
+            });
+            match own.zip(partner) {
+                Some((var, (other, sign))) => {
+                    *other = &*other * Poly::from(Monomial::power(var, sign))
+                }
+                None => joined.push((base, of_size, exponent)),
+            }
+        }
+        joined
+    }
+
+    fn as_power(&self, var: Var) -> Power {
         match self.atom(var) {
             Atom::Base(p) => (Some(p.clone()), true, 1.into()),
             Atom::Exp(unit) => {

@@ -38,7 +38,9 @@ impl Spec {
         lowering.check_requests()?;
         let mut system = lowering.system;
         system.inverse = inverse::read(&system, root.entries("inverse")?, widest)?;
-        Ok(system)
+let lower = self.dimensions.iter().copied().filter(|other| *other < dimension).min();
+system.lowest = lower.and_then(|lower| self.system(lower).ok()).map(Into::into);
+Ok(system)
     }
 
     /// The system without its scalars.
@@ -73,6 +75,7 @@ impl Spec {
             inverse: Vec::new(),
             requests: self.requests.clone(),
             written: self.written.clone(),
+lowest: None,
         })
     }
 

@@ -1,6 +1,7 @@
 //! A spec in one space dimension, checked and spelled out in scalars.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::{Ast, Expr, Rational, Request, Span};
 
@@ -170,4 +171,6 @@ pub struct System {
     pub requests: Vec<Request>,
     /// The spec's own wording.
     pub written: Written,
+/// The same spec in the lowest of its dimensions, if that is lower than this one.
+pub lowest: Option<Arc<System>>,
 }

@@ -60,13 +60,13 @@ impl Block {
         }
     }
 
-    /// How hard it is to read. Two jumps hide what a difference of means would show.
+    /// How hard it is to read.
     fn cost(&self) -> usize {
         match self {
             Self::Mean(_) => 10,
             Self::Cross(..) => 16,
             Self::Slope(_, step) => 16 + step,
-            Self::Jump(_) => 30,
+            Self::Jump(_) => 15,
         }
     }
 
@@ -95,6 +95,7 @@ impl Block {
 pub(super) struct Dictionary<'a> {
     pub classes: &'a [Class],
     pub is_antisymmetric: bool,
+    pub is_alpha: &'a dyn Fn(Var) -> bool,
     /// Whether a block can be written in vector notation.
     pub allows: &'a dyn Fn(&Block) -> bool,
 }
@@ -120,19 +121,24 @@ impl Dictionary<'_> {
         };
         let entries: Vec<Values> = products.iter().map(multiply).collect();
         let mut chosen: Vec<usize> = Vec::new();
-        for part in target.collect_by(|var| !is_local(var)).values() {
-            let whole = Span {
-                target: sample_poly(part)?,
+        for part in self.parts(target) {
+            let alone = Span {
+                target: sample_poly(&part)?,
                 entries: entries.clone(),
                 costs: &costs,
             };
+            let further = chosen
+                .iter()
+                .fold(alone.clone(), |span, index| span.given(*index))
+                .cheapest()?;
+            let alone = (!chosen.is_empty()).then(|| alone.cheapest()).flatten();
             chosen.extend(
-                chosen
-                    .iter()
-                    .fold(whole, |span, index| span.given(*index))
-                    .cheapest()?,
+                alone
+                    .filter(|alone| alone.len() <= further.len())
+                    .unwrap_or(further),
             );
         }
+
         let chosen: Vec<Vec<Block>> = chosen
             .iter()
             .map(|index| {
@@ -154,6 +160,20 @@ impl Dictionary<'_> {
                 .filter(|(c, _)| !c.is_zero())
                 .collect(),
         )
+    }
+
+    /// Polynomials without constants that span `target`: its values where one α is 1, and where
+    /// all are 0. A family then reads as α times one member plus 1 − α times another.
+    fn parts(&self, target: &Poly) -> Vec<Poly> {
+        let mut by_alpha = target.collect_by(|var| !is_local(var) && (self.is_alpha)(var));
+        let at_zero = by_alpha.remove(&Monomial::default()).unwrap_or_default();
+        let members = by_alpha
+            .into_values()
+            .map(|slope| slope + &at_zero)
+            .chain([at_zero.clone()]);
+        members
+            .flat_map(|member| member.collect_by(|var| !is_local(var)).into_values())
+            .collect()
     }
 
     fn blocks(&self) -> Option<Vec<Block>> {

@@ -251,6 +251,7 @@ impl Printer<'_> {
         let dictionary = Dictionary {
             classes: &local.classes,
             is_antisymmetric,
+            is_alpha: &|var| !self.context.ring.is_parametric(var),
             allows: &|block| local.allows(block),
         };
         let products = dictionary.write(&with_parity(&local.poly, is_antisymmetric))?;
@@ -300,6 +301,9 @@ impl Printer<'_> {
                 (None, _) => Factor::new(ast, Place::Vector),
                 (Some(normal), Family::Normal) => {
                     Factor::new(Ast::call("dot", [ast, normal]), Place::Mean)
+                }
+                (Some(other), Family::Reference(index)) => {
+                    Factor::new(Ast::call("dot", [other, ast]), Place::Reference(index))
                 }
                 (Some(other), _) => Factor::new(Ast::call("dot", [other, ast]), Place::Mean),
             });

@@ -196,7 +196,7 @@ impl<'a> Printer<'a> {
             } else {
                 lift_scalar(&parts[0], &vectors)
             };
-            for (shape, members) in self.groups(&lifted) {
+            for (shape, members) in self.groups(&lifted).into_iter().rev() {
                 let written = self.in_means(&shape, &members, is_antisymmetric);
                 let written = written.unwrap_or_else(|| {
                     members.iter().map(|member| self.in_sides(member)).collect()
@@ -253,13 +253,10 @@ impl<'a> Printer<'a> {
                 self.context.log_means.get(&var).cloned(),
                 self.context.ring.atom(var).clone(),
             ) {
-                (Some((argument, mean)), _) => (
-                    Frac::from(var).divide(&mean)?,
-                    Factor::new(
-                        Ast::call("logmean", [self.scalar(&argument)]),
-                        Place::SpecialMean,
-                    ),
-                ),
+                (Some((argument, mean)), _) => {
+                    let (scale, factor) = self.log_mean(&argument)?;
+                    (scale * Frac::from(var).divide(&mean)?, factor)
+                }
                 (None, Atom::Quotient(top, common)) => {
                     let partner = powers.iter().enumerate().find_map(|(place, (other, e))| {
                         match self.context.ring.atom(*other) {
@@ -270,38 +267,78 @@ impl<'a> Printer<'a> {
                         }
                     });
                     let bottom = partner.map_or(common, |(place, a)| (powers.remove(place), a).1);
-                    self.divided_difference(&top, &bottom)?
+                    if self.context.ring.log(&top).is_ok_and(|log| log == bottom) {
+                        self.log_mean(&top)?
+                    } else if whole < 0 {
+                        let (scale, factor) = self.divided_difference(&bottom, &top)?;
+                        (scale.inverse()?, factor.pow(-1))
+                    } else {
+                        self.divided_difference(&top, &bottom)?
+                    }
                 }
                 _ => (1.into(), self.named(var)),
             };
+
             draft.coefficient = draft.coefficient * scale.pow(whole)?;
             draft.factors.push(factor.pow(whole));
         }
         Some(draft)
     }
 
-    /// ⟦top⟧/⟦bottom⟧ as a constant times a factor.
+    /// The logarithmic mean of `argument`, as a constant times a factor.
+    fn log_mean(&mut self, argument: &Frac) -> Option<(Frac, Factor)> {
+        let (scale, core) = self.scale_and_name(argument)?;
+        Some((
+            scale,
+            Factor::new(Ast::call("logmean", [core]), Place::SpecialMean),
+        ))
+    }
+
+    /// ⟦top⟧/⟦bottom⟧, as a constant times a factor.
     fn divided_difference(&mut self, top: &Frac, bottom: &Frac) -> Option<(Frac, Factor)> {
-        if self.context.ring.log(top).is_ok_and(|log| log == *bottom) {
-            return Some((
-                1.into(),
-                Factor::new(Ast::call("logmean", [self.scalar(top)]), Place::SpecialMean),
-            ));
-        }
-        let [(above, top), (below, bottom)] =
-            [top, bottom].map(|part| self.context.scale_and_core(part));
-        let call = Ast::call("divdiff", [self.scalar(&top), self.scalar(&bottom)]);
-        Some((above.divide(&below)?, Factor::new(call, Place::SpecialMean)))
+        let ((above, top), (below, bottom)) =
+            (self.scale_and_name(top)?, self.scale_and_name(bottom)?);
+        Some((
+            above.divide(&below)?,
+            Factor::new(Ast::call("divdiff", [top, bottom]), Place::SpecialMean),
+        ))
+    }
+
+    /// A point quantity as a constant times something that has no constant factor as written.
+    fn scale_and_name(&mut self, value: &Frac) -> Option<(Frac, Ast)> {
+        let declared = self.context.in_spec_variables(value).ok()?;
+        let (scale, core) = self.context.scale_and_core(&declared);
+        // The constant of a definition that is a sum goes with it.
+        let sums = self
+            .problem
+            .definitions
+            .iter()
+            .filter(|d| !d.is_vector && d.core.size() > 1 && core.size() > 1);
+        let scales = sums
+            .flat_map(|d| [Some(&scale * &d.scale), scale.divide(&d.scale)])
+            .flatten();
+        let scales: Vec<Frac> = [scale.clone()]
+            .into_iter()
+            .chain(scales.filter(|s| self.context.is_positive(&(s * &scale))))
+            .collect();
+        let named = scales
+            .into_iter()
+            .filter_map(|scale| Some((self.scalar(&value.divide(&scale)?), scale)));
+        named
+            .min_by_key(|(name, _)| length(name))
+            .map(|(name, scale)| (scale, name))
     }
 
     fn named(&mut self, var: Var) -> Factor {
-        let component = |r: &Reference| {
-            Some(r.components[r.atoms.iter().position(|atom| *atom == var)?].clone())
+        let component = |(index, reference): (usize, &Reference)| {
+            let place = reference.atoms.iter().position(|atom| *atom == var)?;
+            Some(Factor::new(
+                reference.components[place].clone(),
+                Place::Reference(index),
+            ))
         };
-        match self.references.iter().find_map(component) {
-            Some(name) => Factor::new(name, Place::Reference),
-            None => Factor::new(self.plain(&var.into()), Place::Mean),
-        }
+        let named = self.references.iter().enumerate().find_map(component);
+        named.unwrap_or_else(|| Factor::new(self.plain(&var.into()), Place::Mean))
     }
 
     /// Whether an atom is a parameter, a function of parameters, or an open α.

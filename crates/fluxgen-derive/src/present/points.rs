@@ -41,10 +41,14 @@ impl Printer<'_> {
             let in_chart = (declared != components)
                 .then(|| self.lifted(components, is_vector))
                 .flatten();
+            let through = (!is_vector)
+                .then(|| self.through_definition(&declared[0]))
+                .flatten();
             shortest(
                 self.lifted(&declared, is_vector)
                     .into_iter()
-                    .chain(in_chart),
+                    .chain(in_chart)
+                    .chain(through),
             )
         });
         self.points.insert(key, best.clone());
@@ -86,19 +90,39 @@ impl Printer<'_> {
 
     /// `(c, name)` for a definition that is `value` times a constant c.
     pub(super) fn defined_multiple(&mut self, value: &Frac) -> Option<(Frac, Ast)> {
-        let reciprocal = self.context.in_spec_variables(value).ok()?.inverse()?;
-        self.problem
+        let declared = self.context.in_spec_variables(value).ok()?;
+        let (scale, core) = self.context.scale_and_core(&declared);
+        let definition = self
+            .problem
             .definitions
             .iter()
-            .filter(|d| !d.is_vector && !d.value[0].is_zero())
-            .find_map(|definition| {
-                let scale = &definition.value[0] * &reciprocal;
-                let is_constant = scale
-                    .vars()
-                    .iter()
-                    .all(|var| self.context.ring.is_parametric(*var));
-                is_constant.then(|| (scale, definition.name.clone()))
-            })
+            .find(|d| !d.is_vector && d.core == core)?;
+        Some((definition.scale.divide(&scale)?, definition.name.clone()))
+    }
+
+    /// A monomial times or over a definition that is a sum: `rho/p` where p is defined from the energy.
+    fn through_definition(&mut self, declared: &Frac) -> Option<Ast> {
+        let problem = self.problem;
+        let sums = problem
+            .definitions
+            .iter()
+            .filter(|d| !d.is_vector && d.core.size() > 1 && declared.size() > 1);
+        let mut options = Vec::new();
+        for (definition, power) in sums.flat_map(|definition| [(definition, 1), (definition, -1)]) {
+            let rest = declared * definition.value[0].pow(-power)?;
+            if self.context.scale_and_core(&rest).1.size() == 1 {
+                let name = definition.name.clone();
+                options.extend(product([
+                    self.scalar(&rest),
+                    if power > 0 {
+                        name
+                    } else {
+                        Ast::number(1) / name
+                    },
+                ]));
+            }
+        }
+        shortest(options)
     }
 
     /// In dot products and whole vectors.

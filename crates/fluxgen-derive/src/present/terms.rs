@@ -4,11 +4,14 @@ use fluxgen_algebra::Rational;
 use fluxgen_spec::Operator::{Div, Mul};
 use fluxgen_spec::{Ast, Syntax};
 
+use super::length;
+
 /// Where a factor stands in a product.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Place {
     Constant,
-    Reference,
+    /// Another flux, by its place among them.
+    Reference(usize),
     SpecialMean,
     Mean,
     Sum,
@@ -127,16 +130,29 @@ pub(super) fn product(factors: impl IntoIterator<Item = Ast>) -> Option<Ast> {
 
 /// The sum of `terms`.
 pub(super) fn sum(terms: Vec<Term>) -> Ast {
-    written(factored(terms))
+    let (by_flux, by_saving) = (
+        written(factored(terms.clone(), true)),
+        written(factored(terms, false)),
+    );
+    // Each flux once reads best, unless that is much longer.
+    if 10 * length(&by_saving) < 9 * length(&by_flux) {
+        by_saving
+    } else {
+        by_flux
+    }
 }
 
 fn written(mut terms: Vec<Term>) -> Ast {
+    let is_reference = |place: &Place| matches!(place, Place::Reference(_));
     terms.sort_by_key(|term| {
-        !term
-            .factors
+        term.factors
             .iter()
-            .any(|factor| factor.place == Place::Reference)
+            .map(|f| f.place)
+            .filter(is_reference)
+            .min()
+            .unwrap_or(Place::Sum)
     });
+
     if let Some(first) = terms.iter().position(|term| !term.is_negative()) {
         terms[..=first].rotate_right(1);
     }
@@ -153,19 +169,18 @@ fn written(mut terms: Vec<Term>) -> Ast {
     })
 }
 
-/// Takes out the factor that saves most, another flux before all else, and goes on with the rest.
-fn factored(mut terms: Vec<Term>) -> Vec<Term> {
+/// Takes out the factor that saves most, or another flux first, and goes on with the rest.
+fn factored(mut terms: Vec<Term>, fluxes_first: bool) -> Vec<Term> {
     let gain = |factor: &Factor| {
         let count = terms
             .iter()
             .filter(|term| term.factors.iter().any(|f| factor.divides(f)))
             .count();
-        let is_whole = count == terms.len()
-            || factor.place == Place::Reference
-            || factor.place == Place::Vector;
+        let is_reference = fluxes_first && matches!(factor.place, Place::Reference(_));
+        let is_whole = count == terms.len() || factor.place == Place::Vector;
         (count > 1).then(|| {
             (
-                factor.place == Place::Reference,
+                is_reference,
                 is_whole,
                 (count - 1) * (factor.text.len() + 1),
             )
@@ -192,10 +207,10 @@ fn factored(mut terms: Vec<Term>) -> Vec<Term> {
     inner
         .iter_mut()
         .for_each(|term| term.times(common.clone().pow(-1)));
-    let mut grouped = bracketed(factored(inner));
+    let mut grouped = bracketed(factored(inner, fluxes_first));
     grouped.times(common);
     terms.insert(place, grouped);
-    factored(terms)
+    factored(terms, fluxes_first)
 }
 
 /// One term for a sum, with the number that its terms share in front.
@@ -226,7 +241,7 @@ pub(super) fn bracketed(mut terms: Vec<Term>) -> Term {
         .flat_map(|term| &term.factors)
         .any(|factor| factor.place == Place::Vector);
     let factor = Factor::new(
-        sum(terms),
+        written(terms),
         if is_vector { Place::Vector } else { Place::Sum },
     );
     Term {
