@@ -213,7 +213,7 @@ impl Printer<'_> {
             "FLUXGEN_QUALIFIER {returned} {name}_{}(",
             signature.name
         ));
-        page.line(format!("{})", arguments.join(", ")));
+        page.hanging(&format!("{})", arguments.join(", ")), 0);
         page.close("{");
         page.indent();
     }

@@ -103,15 +103,16 @@ fn bracketed(page: &mut Page, opening: &str, items: &[String], closing: &str) {
     page.verbatim(closing);
 }
 
-/// A statement that ends in `value`. Python breaks lines only between brackets.
-fn statement(page: &mut Page, beginning: &str, value: &str) {
-    if beginning.len() + value.len() <= page.room() {
-        return page.verbatim(&format!("{beginning}{value}"));
+/// A statement whose `middle` may be long. Python breaks lines only between brackets.
+fn statement(page: &mut Page, beginning: &str, middle: &str, ending: &str) {
+    let line = format!("{beginning}{middle}{ending}");
+    if line.len() <= page.room() {
+        return page.verbatim(&line);
     }
     page.verbatim(&format!("{beginning}("));
     page.indent();
-    page.line(value);
-    page.close(")");
+    page.hanging(middle, 0);
+    page.close(format!("){ending}"));
 }
 
 struct Printer<'a> {
@@ -141,7 +142,7 @@ impl<'a> Printer<'a> {
         page.line("high, low = np.maximum(a, b), np.minimum(a, b)");
         page.line("close = high < 1.5 * low");
         page.line("z = ((high - low) / (high + low)) ** 2");
-        statement(page, "series = ", &printing::log_mean_series(self));
+        statement(page, "series = ", &printing::log_mean_series(self), "");
         page.line("numerator = np.where(close, high + low, high - low)");
         page.line("return numerator, np.where(close, series, np.log(high / low))");
         page.dedent();
@@ -187,13 +188,17 @@ impl<'a> Printer<'a> {
             let (name, len) = (input.name, input.len);
             page.line(format!("{name} = _array({name}, {len}, \"{name}\")"));
         }
-        for step in &routine.steps {
+        let (unpacked, steps) = printing::unpack(routine, &body);
+        for (names, array) in unpacked {
+            statement(page, "", &names, &format!(" = {array}"));
+        }
+        for step in steps {
             let (names, terms) = (body.defined(step).join(", "), body.list(step.terms()));
             let value = match step {
                 Step::Let { .. } => terms,
                 Step::LogMean { .. } => format!("_log_mean_parts({terms})"),
             };
-            statement(page, &format!("{names} = "), &value);
+            statement(page, &format!("{names} = "), &value, "");
         }
         let inputs: Vec<&str> = routine.inputs.iter().map(|input| input.name).collect();
         for output in &routine.outputs {
@@ -202,7 +207,7 @@ impl<'a> Printer<'a> {
             bracketed(page, &opening, &body.terms(&output.values), "])");
             if !routine.guards.is_empty() {
                 let guarded = format!("_where_positive([{}], {name})", body.list(&routine.guards));
-                statement(page, &format!("{name} = "), &guarded);
+                statement(page, &format!("{name} = "), &guarded, "");
             }
         }
         let results: Vec<String> = routine.outputs.iter().map(shaped).collect();

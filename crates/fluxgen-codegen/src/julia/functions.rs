@@ -92,8 +92,14 @@ fn statements(routine: &Routine, body: &Body<Julia>, len: usize) -> Vec<String> 
         lines.push("nan = convert(RealT, NaN)".to_owned());
         lines.push(format!("inadmissible = {nan}"));
     }
-    for done in 0..=routine.steps.len() {
-        let rest = &routine.steps[done..];
+    let (unpacked, steps) = printing::unpack(routine, body);
+    lines.extend(
+        unpacked
+            .iter()
+            .map(|(names, array)| format!("{names} = {}", argument(array))),
+    );
+    for done in 0..=steps.len() {
+        let rest = &steps[done..];
         let is_pending = |name: &str| rest.iter().any(|step| step.names().contains(&name));
         let waits = |term: &Term| matches!(term, Term::Local(name) if is_pending(name));
         for guard in guards.extract_if(.., |guard| !guard.contains(&waits)) {

@@ -127,7 +127,21 @@ impl Math {
 
     /// `self` and `other` side by side.
     pub(super) fn times(self, other: Self) -> Self {
-        self.join(other, 3, "\\times ").binding(Binding::Product)
+        // Without a space, two names of several letters would read as one.
+        let is_word = |piece: &Piece| {
+            let symbol = piece.source.trim_start_matches(['(', '-', '+', ' ']);
+            symbol
+                .trim_start_matches("\\boldsymbol{")
+                .starts_with("\\math")
+        };
+        let mut neighbours = self.pieces.last().into_iter().chain(other.pieces.first());
+        let space = if neighbours.any(is_word) {
+            ("\\,", 2)
+        } else {
+            ("", 0)
+        };
+        let first = self.suffixed(space.0, space.1);
+        first.join(other, 3, "\\times ").binding(Binding::Product)
     }
 
     /// `self`, a comma and `other`.

@@ -11,6 +11,11 @@ const SEALED: usize = 150;
 /// A quotient with a wider part is written with a slash.
 const FRACTION: usize = 270;
 
+/// A wider numerator over a whole number is written after the number's reciprocal.
+const NUMERATOR: usize = 45;
+/// A number with more characters than this is written with a power of ten.
+const LONG_NUMBER: usize = 8;
+
 /// A pair of brackets.
 pub(super) struct Brackets {
     /// Around a formula of ordinary height, around a tall one, and around one that may be broken.
@@ -167,13 +172,12 @@ impl<'a> Setter<'a> {
         if *value < Rational::ZERO {
             return self.number(&-value).negated();
         }
-        let digits = |text: String| Math::atom(&text, 5 * text.len());
         let is_short = |text: &String| value.is_int() || text.len() + 1 < value.to_string().len();
-        match decimal(value).filter(is_short) {
-            Some(text) => digits(text),
+        match decimal(value).filter(|text| is_short(text) || text.len() > LONG_NUMBER) {
+            Some(text) => decimal_number(&text),
             None => self.quotient(
-                digits(value.numerator().to_string()),
-                digits(value.denominator().to_string()),
+                digits(&value.numerator().to_string()),
+                digits(&value.denominator().to_string()),
             ),
         }
     }
@@ -206,6 +210,13 @@ impl<'a> Setter<'a> {
     fn quotient(self, a: Math, b: Math) -> Math {
         if a.is_negative() && a.binding > Binding::Sum {
             return self.quotient(a.unsigned(), b).negated();
+        }
+        let is_digit = |c: char| c.is_ascii_digit();
+        let is_over_number = b.source().chars().all(is_digit) && !a.starts_with(is_digit);
+        if !self.is_flat && is_over_number && a.width() > NUMERATOR {
+            return self
+                .quotient(digits("1"), b)
+                .times(a.later(Binding::Product));
         }
         let width = a.width().max(b.width());
         if self.is_flat || width > FRACTION {
@@ -252,6 +263,28 @@ impl<'a> Setter<'a> {
     }
 }
 
+fn digits(text: &str) -> Math {
+    Math::atom(text, 5 * text.len())
+}
+
+/// The number with these decimal digits, and a power of ten if it begins or ends in many zeros.
+pub(super) fn decimal_number(text: &str) -> Math {
+    let all = text.replace('.', "");
+    let significant = all.trim_matches('0');
+    if text.len() <= LONG_NUMBER || significant.len() + 4 > all.len() {
+        return digits(text);
+    }
+    let whole = text.find('.').unwrap_or(text.len());
+    let exponent = whole as isize - (all.len() - all.trim_start_matches('0').len()) as isize - 1;
+    let power = script(digits("10"), '^', &digits(&exponent.to_string())).binding(Binding::Power);
+    let mantissa = match significant.split_at(1) {
+        ("1", "") => return power,
+        (first, "") => first.to_owned(),
+        (first, rest) => format!("{first}.{rest}"),
+    };
+    digits(&mantissa).operator("\\cdot", power, Binding::Product)
+}
+
 /// The value on the left (`-`) or the right (`+`) of an interface.
 fn on_side(value: Math, side: &str) -> Math {
     let value = match value.binding {
@@ -291,6 +324,11 @@ mod tests {
                 r"\varrho (\boldsymbol{v} \cdot \boldsymbol{n})",
             ),
             ("1 - (alpha_work - 2)", r"1 - (\alpha_{\text{work}} - 2)"),
+            ("2500000000*0.000000001", r"2.5 \cdot 10^{9} \cdot 10^{-9}"),
+            (
+                "(mean(rho) + mean(vn))/2",
+                r"\frac{1}{2} (\mean{\varrho} + \mean{v_{n}})",
+            ),
             ("1 + -rho/2", r"1 - \frac{\varrho}{2}"),
             ("(-rho + 1)/2", r"\frac{-\varrho + 1}{2}"),
             ("-(rho + 1)*2", r"-(\varrho + 1) \cdot 2"),

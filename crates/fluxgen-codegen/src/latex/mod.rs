@@ -2,6 +2,7 @@
 
 mod layout;
 mod math;
+mod sentence;
 mod symbols;
 mod system;
 mod text;
@@ -9,6 +10,7 @@ mod text;
 use fluxgen_spec::{Ast, Formulas};
 
 use crate::Kernel;
+use crate::names::capitalised;
 use crate::printing::prose;
 use layout::{Equation, display};
 use math::Setter;
@@ -89,13 +91,11 @@ fn scheme(kernel: &Kernel) -> String {
     for (title, equations) in &kernel.derivation {
         let equation = |(a, b): &(Ast, Ast)| Equation(setter.set(a), "=", setter.set(b));
         let stop = if equations.is_empty() { ".\n" } else { ":" };
-        text += &format!(
-            "{}{stop}\n",
-            fill(&escape(title.trim_end_matches(['.', ':'])))
-        );
+        let title = sentence::title(setter, title.trim_end_matches(['.', ':']));
+        text += &format!("{}{stop}\n", fill(&title));
         text += &display(equations.iter().map(equation).collect());
     }
-    text + &fluxes(&scheme.formulas, kernel, &symbols) + &findings(kernel)
+    text + &fluxes(&scheme.formulas, kernel, &symbols) + &properties(kernel, setter)
 }
 
 fn fluxes(formulas: &Formulas, kernel: &Kernel, symbols: &Symbols) -> String {
@@ -119,11 +119,31 @@ fn fluxes(formulas: &Formulas, kernel: &Kernel, symbols: &Symbols) -> String {
     )
 }
 
-fn findings(kernel: &Kernel) -> String {
-    let assumptions = kernel.assumptions.iter().map(|a| format!("assumed: {a}"));
-    let statements: Vec<String> = kernel.findings.iter().cloned().chain(assumptions).collect();
-    format!(
-        "\\paragraph{{Properties.}}\n{}.\n",
-        fill(&escape(&statements.join("; ")))
-    )
+/// A sentence for each verdict, and one for the assumptions.
+fn properties(kernel: &Kernel, setter: Setter) -> String {
+    let mut lists: Vec<(String, Vec<String>)> = Vec::new();
+    let findings = kernel.proved.findings().iter();
+    let findings = findings.map(|f| {
+        (
+            f.verdict.to_string(),
+            escape(&f.statement.replace('_', " ")),
+        )
+    });
+    let assumptions = kernel.assumptions.iter();
+    let assumptions = assumptions.map(|a| ("assumed".to_owned(), sentence::inequality(setter, a)));
+    for (heading, item) in findings.chain(assumptions) {
+        match lists.iter_mut().find(|(known, _)| *known == heading) {
+            Some((_, items)) => items.push(item),
+            None => lists.push((heading, vec![item])),
+        }
+    }
+    let sentence = |(heading, items): &(String, Vec<String>)| {
+        fill(&format!(
+            "{}: {}.\n",
+            capitalised(heading),
+            items.join("; ")
+        ))
+    };
+    let sentences: String = lists.iter().map(sentence).collect();
+    format!("\\paragraph{{Properties.}}\n{sentences}")
 }

@@ -47,16 +47,14 @@ impl<'a> Symbols<'a> {
         if let Some(term) = name.strip_prefix("alpha_").filter(is_term) {
             return alpha(term);
         }
-        let above = |base: &str, row: &str| {
-            let base = match self.is_vector_row(row) {
-                true => bold(word(base)),
-                false => word(base),
-            };
-            script(base, '^', &self.row(row)).binding(Binding::Power)
-        };
         let of_row = |symbol: &str, width, term: &str, row: &str| {
+            let h = if self.is_vector_row(row) {
+                "\\boldsymbol{H}"
+            } else {
+                "H"
+            };
             let below = label(term).comma(self.row(row));
-            script(Math::atom(symbol, width), '_', &below).binding(Binding::Power)
+            script(Math::atom(symbol.replace('H', h), width), '_', &below).binding(Binding::Power)
         };
         match name.split('.').collect::<Vec<_>>()[..] {
             ["normal"] => bold(word("n")),
@@ -66,13 +64,22 @@ impl<'a> Symbols<'a> {
             ["Hg", term, row] => of_row("(Hg)^{\\mathrm{num}}", 22, term, row),
             ["Hdg", term, row] => of_row("(H^{\\mathrm{num}} \\jump{g})", 50, term, row),
             ["psi", entropy] => script(word("psi"), '_', &label(entropy)),
-            [base, owner, row] => script(above(base, row), '_', &label(owner)),
-            [base, row] => above(base, row),
+            [base, owner, row] => script(self.above(base, row), '_', &label(owner)),
+            [base, row] => self.above(base, row),
             _ => match name.strip_prefix("normal_") {
                 Some(axis) => quantity(self.system, &format!("n_{axis}"), false),
                 None => quantity(self.system, name, false),
             },
         }
+    }
+
+    /// The symbol `base` with a row above it, in bold if the row is a vector.
+    pub(super) fn above(&self, base: &str, row: &str) -> Math {
+        let base = match self.is_vector_row(row) {
+            true => bold(word(base)),
+            false => word(base),
+        };
+        script(base, '^', &self.row(row)).binding(Binding::Power)
     }
 
     /// How a row is named above a symbol.
@@ -133,11 +140,10 @@ fn product(name: &str) -> Math {
     let words = words(name);
     let is_number = |text: &&String| text.starts_with(|c: char| c.is_ascii_digit());
     let (numbers, factors): (Vec<_>, Vec<_>) = words.iter().partition(is_number);
-    let spaced = |a: Math, b: Math| match a.width().max(b.width()) > 2 * LETTER {
-        true => a.suffixed("\\,", 2).times(b),
-        false => a.times(b),
-    };
-    let factors = factors.into_iter().map(|text| word(text)).reduce(spaced);
+    let factors = factors
+        .into_iter()
+        .map(|text| word(text))
+        .reduce(Math::times);
     let factors = factors.unwrap_or_else(|| word("x")).sealed();
     match numbers
         .into_iter()

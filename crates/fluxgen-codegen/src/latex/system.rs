@@ -1,10 +1,10 @@
 //! The equations, their entropies, and the condition on a scheme.
 
 use fluxgen_point::Analysis;
-use fluxgen_spec::{Ast, Form, Formulas, Request, System};
+use fluxgen_spec::{Ast, Form, Formulas, Rational, Request, System, decimal};
 
 use super::layout::{Binding, Equation, Math, display};
-use super::math::{JUMP, MEAN, PARENTHESES, Setter};
+use super::math::{JUMP, MEAN, PARENTHESES, Setter, decimal_number};
 use super::symbols::{Symbols, alpha, label, numerical, script};
 use super::text::fill;
 
@@ -26,6 +26,10 @@ pub(super) fn equations(system: &System) -> String {
             |(name, value): &(String, Ast)| Equation(symbols.get(name), "=", setter.set(value));
         text += "where\n";
         text += &display(written.definitions.iter().map(define).collect());
+    }
+    if !system.terms.is_empty() {
+        text += "The nonconservative products $\\boldsymbol{H} \\, \\partial_x g$ have, by row,\n";
+        text += &display(products(system, &symbols));
     }
     text += &fill(&declarations(system, &symbols).join(" "));
     text += match system.entropies.len() {
@@ -69,15 +73,34 @@ fn balance(system: &System, setter: Setter, row: &str, state: &Ast) -> Equation 
     Equation(left, "=", source)
 }
 
+/// The entries of H, and g, of each term.
+fn products(system: &System, symbols: &Symbols) -> Vec<Equation> {
+    let equation = |left, value| Equation(left, "=", Setter::new(symbols).set(value));
+    let mut equations = Vec::new();
+    for (term, (h, g)) in system.terms.iter().zip(&system.written.terms) {
+        let of_term = |symbol| script(symbol, '_', &label(&term.name));
+        for (row, entry) in h {
+            equations.push(equation(of_term(symbols.above("H", row)), entry));
+        }
+        equations.push(equation(of_term(Math::atom("g", 5)), g));
+    }
+    equations
+}
+
 /// Sentences on the numbers, the fields and the admissible states.
 fn declarations(system: &System, symbols: &Symbols) -> Vec<String> {
     let inline = |ast: &Ast| Setter::new(symbols).flat().set(ast).source();
-    let value = |name: &str, value: &fluxgen_spec::Rational| {
-        format!(
-            "${} = {}$",
-            symbols.get(name).source(),
-            inline(&Ast::number(value.clone()))
-        )
+    let value = |name: &str, value: &Rational| {
+        let magnitude = if *value < Rational::ZERO {
+            -value
+        } else {
+            value.clone()
+        };
+        let sign = if magnitude == *value { "" } else { "-" };
+        let fraction = || inline(&Ast::number(magnitude.clone()));
+        let digits =
+            decimal(&magnitude).map_or_else(fraction, |text| decimal_number(&text).source());
+        format!("${} = {sign}{digits}$", symbols.get(name).source())
     };
     let constants = system
         .constants

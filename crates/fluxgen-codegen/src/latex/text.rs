@@ -54,11 +54,12 @@ pub(super) fn fill(source: &str) -> String {
 
 fn character(c: char) -> String {
     let symbol = match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => return format!("\\{c}"),
+        '#' | '%' | '&' | '_' | '{' | '}' => return format!("\\{c}"),
         '^' | '~' => return format!("\\{c}{{}}"),
         '"' => return "\\texttt{\\char34}".to_owned(),
         '[' | ']' | '`' => return format!("{{{c}}}"),
         '\\' => "\\backslash",
+        '$' => "\\$",
         '<' => "<",
         '>' => ">",
         '|' => "|",

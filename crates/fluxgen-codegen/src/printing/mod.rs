@@ -9,7 +9,7 @@ pub(crate) use expression::{Body, Dialect, function_name};
 pub(crate) use identifiers::{Identifiers, camel_case, scheme_stems, system_stem};
 pub(crate) use page::{Page, Style};
 
-use crate::{Input, Kernel, Number, Op, Output, Routine, Shape, Term};
+use crate::{Input, Kernel, Number, Op, Output, Routine, Shape, Step, Term};
 
 /// A minimax fit of 2 atanh(f)/f by powers of f², for |f| ≤ 1/5. Its relative error is 2e-17.
 const LOG_MEAN_SERIES: [f64; 8] = [
@@ -25,8 +25,8 @@ const LOG_MEAN_SERIES: [f64; 8] = [
 
 /// What each language's `log_mean_parts` says of itself.
 pub(crate) const LOG_MEAN_SUMMARY: &str = "The logarithmic mean (a - b)/log(a/b) of two positive \
-    numbers, as a numerator and a denominator. Close arguments would cancel, so they take a series \
-    for log(a/b)/f = 2 atanh(f)/f, where f = (a - b)/(a + b).";
+    numbers, as a quotient.\n\n\
+    With f = (a - b)/(a + b), close arguments take a series for log(a/b)/f = 2 atanh(f)/f.";
 
 /// The coefficients of the series in `log_mean_parts`, the constant one first.
 pub(crate) fn log_mean_coefficients() -> [Number; 8] {
@@ -74,6 +74,33 @@ pub(crate) fn unread_arguments(routine: &Routine, scheme: &'static str) -> Vec<&
         .into_iter()
         .chain(unread)
         .collect()
+}
+
+/// Statements `a, _, c = array`, for languages that unpack arrays, and the steps that remain.
+pub(crate) fn unpack<'a, D: Dialect>(
+    routine: &'a Routine,
+    body: &Body<D>,
+) -> (Vec<(String, &'static str)>, Vec<&'a Step>) {
+    let blanks = |input: &Input| vec!["_"; input.len];
+    let mut names: Vec<Vec<&str>> = routine.inputs.iter().map(blanks).collect();
+    let mut rest = Vec::new();
+    for step in &routine.steps {
+        match step.terms() {
+            &[Term::Input { array, index }]
+                if names[array].len() > 1 && names[array][index] == "_" =>
+            {
+                names[array][index] = body.defined(step)[0];
+            }
+            _ => rest.push(step),
+        }
+    }
+    let read = names.iter().zip(&routine.inputs);
+    let read = read.filter(|(names, _)| names.iter().any(|name| *name != "_"));
+    (
+        read.map(|(names, input)| (names.join(", "), input.name))
+            .collect(),
+        rest,
+    )
 }
 
 /// Whether `name` is one of the `words`, which have spaces between them.

@@ -60,18 +60,23 @@ impl Page {
 
     /// Writes a statement. If it is too long, it is broken after operators and commas.
     pub(crate) fn line(&mut self, statement: impl AsRef<str>) {
+        self.hanging(statement.as_ref(), 4);
+    }
+
+    /// The same, with this many spaces before each line but the first.
+    pub(crate) fn hanging(&mut self, statement: &str, spaces: usize) {
         let Style { continuation, .. } = self.style;
-        let (mut rest, mut hanging) = (statement.as_ref(), "");
-        while let Some(end) = break_point(rest, self.room() - hanging.len(), continuation.len()) {
-            self.verbatim(&format!("{hanging}{}{continuation}", &rest[..end]));
-            (rest, hanging) = (&rest[end + 1..], "    ");
+        let (mut rest, mut margin) = (statement, 0);
+        while let Some(end) = break_point(rest, self.room() - margin, continuation.len()) {
+            self.verbatim(&format!("{:margin$}{}{continuation}", "", &rest[..end]));
+            (rest, margin) = (&rest[end + 1..], spaces);
         }
-        self.verbatim(&format!("{hanging}{rest}"));
+        self.verbatim(&format!("{:margin$}{rest}", ""));
     }
 
     /// Writes a statement and indents what follows.
     pub(crate) fn open(&mut self, statement: impl AsRef<str>) {
-        self.line(statement);
+        self.hanging(statement.as_ref(), 8);
         self.indent();
     }
 
@@ -128,8 +133,8 @@ fn break_point(code: &str, room: usize, reserve: usize) -> Option<usize> {
     let mut candidates = Vec::new();
     for (index, pair) in code.as_bytes().windows(2).enumerate() {
         match pair {
-            [b'(' | b'[', _] => depth += 1,
-            [b')' | b']', _] => depth -= 1,
+            [b'(' | b'[' | b'{', _] => depth += 1,
+            [b')' | b']' | b'}', _] => depth -= 1,
             [b',' | b'&' | b'|' | b'.', b' '] => candidates.push((index + 1, (depth, 0))),
             [b'+' | b'-', b' '] => candidates.push((index + 1, (depth, 1))),
             [b'*' | b'/' | b'=', b' '] => candidates.push((index + 1, (depth, 2))),
