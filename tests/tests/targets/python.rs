@@ -1,0 +1,73 @@
+//! The NumPy module.
+
+use fluxgen_codegen::Target;
+
+use crate::subject::{self, LOG_MEAN, Precision, Results, Subject, numbers, shipped};
+use crate::tools::{Folder, documented_example, spoiled};
+
+const PYTHON: &str = "python3 -W error";
+
+fn run(subject: &Subject, module: &str, precision: Precision) -> Results {
+    let (main, input) = (include_str!("drivers/driver.py"), subject.input());
+    let folder = Folder::with(&[("fluxes.py", module), ("main.py", main), ("input", &input)]);
+    let bits = if precision == Precision::Single {
+        32
+    } else {
+        64
+    };
+    numbers(&folder.run(&format!("{PYTHON} main.py float{bits}")))
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn every_spec_agrees_with_rust() {
+    for subject in subject::all().chain([&*LOG_MEAN]) {
+        let module = subject.print(Target::Python);
+        for precision in [Precision::Double, Precision::Single] {
+            subject.check(&run(subject, &module, precision), precision);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn the_plain_formula_for_the_logarithmic_mean_is_noticed() {
+    let module = spoiled(&LOG_MEAN.print(Target::Python), "1.5 * low", "1.01 * low");
+    let found = run(&LOG_MEAN, &module, Precision::Double);
+    assert!(LOG_MEAN.compare(&found, Precision::Double).is_err());
+}
+
+#[test]
+#[ignore = "needs Python with NumPy and mypy"]
+fn every_module_passes_a_strict_type_check() {
+    let folder = Folder::with(&[]);
+    for subject in subject::all() {
+        let path = folder.path(&format!("{}.py", subject.name));
+        std::fs::write(path, subject.print(Target::Python)).unwrap();
+    }
+    folder.run("python3 -m mypy --strict .");
+    let wrong = "from awkward import Type1D\nType1D(b='1')\n";
+    std::fs::write(folder.path("wrong.py"), wrong).unwrap();
+    let complaint = folder.attempt("python3 -m mypy --strict .").unwrap_err();
+    assert!(complaint.contains("incompatible type"), "{complaint}");
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn arguments_are_broadcast_and_checked() {
+    let module = shipped("shallow_water").print(Target::Python);
+    let main = include_str!("drivers/shapes.py");
+    Folder::with(&[("fluxes.py", &module), ("main.py", main)]).run(&format!("{PYTHON} main.py"));
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn the_documented_example_runs() {
+    let module = shipped("shallow_water").print(Target::Python);
+    let main = documented_example("python");
+    let folder = Folder::with(&[("shallow_water.py", &module), ("main.py", &main)]);
+    assert_eq!(
+        folder.run(&format!("{PYTHON} main.py")).trim(),
+        "(3, 99) 0.5"
+    );
+}

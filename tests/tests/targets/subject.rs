@@ -1,0 +1,299 @@
+//! A spec's kernels, cases for them, and what the Rust kernels give there.
+
+use std::fs;
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use fluxgen_codegen::{Kernel, Number, RustNames, Target};
+use fluxgen_point::Analysis;
+use fluxgen_spec::{Rational, Source, Spec, System};
+
+use crate::tools::{Folder, repository};
+
+/// What a driver prints for each case.
+pub const FUNCTIONS: [&str; 13] = [
+    "flux",
+    "fluctuations",
+    "sided_fluxes",
+    "nonconservative",
+    "numerical_entropy_flux",
+    "physical_flux",
+    "source",
+    "variables",
+    "state",
+    "entropy",
+    "entropy_flux",
+    "entropy_variables",
+    "max_speed",
+];
+/// Those that are compared for an inadmissible state, where they have to be NaN.
+const GUARDED: [&str; 2] = ["flux", "sided_fluxes"];
+
+/// A line of numbers for each kernel, case and function.
+pub type Results = Vec<Vec<f64>>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Precision {
+    Single,
+    Double,
+}
+
+/// The variables and fields of two states, and a normal. `f32` holds each exactly.
+#[derive(Debug)]
+pub struct Case {
+    pub left: Vec<f64>,
+    pub right: Vec<f64>,
+    pub normal: Vec<f64>,
+    is_admissible: bool,
+}
+
+pub struct Subject {
+    pub name: String,
+    /// By dimension, then by scheme.
+    pub kernels: Vec<Kernel>,
+    /// By kernel.
+    pub cases: Vec<Vec<Case>>,
+    expected: OnceLock<Results>,
+}
+
+/// Names that clash with keywords and with each other, and a hostile description.
+pub static AWKWARD: LazyLock<Subject> =
+    LazyLock::new(|| Subject::new("awkward", include_str!("awkward.toml"), mixed_cases));
+
+/// A flux that is the logarithmic mean, from equal arguments to a ratio of 10¹².
+pub static LOG_MEAN: LazyLock<Subject> =
+    LazyLock::new(|| Subject::new("log_mean", include_str!("log_mean.toml"), ratio_sweep));
+
+/// Each shipped spec by name, derived when it is first asked for.
+static SHIPPED: LazyLock<Vec<(String, OnceLock<Subject>)>> = LazyLock::new(|| {
+    let files = fs::read_dir(repository("derive-specs")).unwrap();
+    let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
+    let mut names: Vec<_> = names
+        .filter_map(|n| n.strip_suffix(".toml").map(str::to_owned))
+        .collect();
+    names.sort();
+    names
+        .into_iter()
+        .map(|name| (name, OnceLock::new()))
+        .collect()
+});
+
+pub fn shipped(name: &str) -> &'static Subject {
+    let (_, subject) = SHIPPED.iter().find(|(known, _)| known == name).expect(name);
+    subject.get_or_init(|| {
+        let text = fs::read_to_string(repository(&format!("derive-specs/{name}.toml")));
+        Subject::new(name, &text.unwrap(), mixed_cases)
+    })
+}
+
+/// The awkward spec and every shipped one.
+pub fn all() -> impl Iterator<Item = &'static Subject> {
+    let names: Vec<String> = match std::env::var("FLUXGEN_SPECS") {
+        Ok(names) => names.split(',').map(str::to_owned).collect(),
+        Err(_) => SHIPPED.iter().map(|(name, _)| name.clone()).collect(),
+    };
+    [&*AWKWARD]
+        .into_iter()
+        .chain(names.into_iter().map(|name| shipped(&name)))
+}
+
+impl Subject {
+    fn new(name: &str, text: &str, cases_of: fn(&System) -> Vec<Case>) -> Self {
+        let spec = Spec::read(&Source::new(name, text), &[]).unwrap();
+        let (mut kernels, mut cases) = (Vec::new(), Vec::new());
+        for dimension in (1..=3).filter(|d| spec.dimensions().contains(d)) {
+            let system = Arc::new(spec.system(dimension).unwrap());
+            let analysis = Arc::new(Analysis::of(&system).unwrap());
+            for request in &system.requests {
+                let derivation =
+                    fluxgen_derive::derive(&system, &analysis, request, &|_| ()).unwrap();
+                let mut kernel = Kernel::lower(derivation.proved());
+                let steps = derivation.explain().into_iter();
+                kernel.derivation = steps.map(|step| (step.title, step.equations)).collect();
+                // The default of 1 would hide every term with the factor 1 − α.
+                for alpha in &mut kernel.parameters[system.parameters.len()..] {
+                    alpha.default = Number(Rational::from(alpha.name.len()) / Rational::from(32));
+                }
+                kernels.push(kernel);
+                cases.push(cases_of(&system));
+            }
+        }
+        Self {
+            name: name.to_owned(),
+            kernels,
+            cases,
+            expected: OnceLock::new(),
+        }
+    }
+
+    pub fn print(&self, target: Target) -> String {
+        target.print(&self.kernels)
+    }
+
+    /// For each kernel, the number of cases and then a line for each.
+    pub fn input(&self) -> String {
+        let line = |case: &Case| {
+            let numbers = [&case.left, &case.right, &case.normal]
+                .into_iter()
+                .flatten();
+            let numbers: Vec<String> = numbers.map(|value| format!("{value:e}")).collect();
+            numbers.join(" ") + "\n"
+        };
+        let block = |cases: &Vec<Case>| {
+            format!(
+                "{}\n{}",
+                cases.len(),
+                cases.iter().map(line).collect::<String>()
+            )
+        };
+        self.cases.iter().map(block).collect()
+    }
+
+    fn run_rust(&self) -> Results {
+        let names = RustNames::of(&self.kernels);
+        let calls: String = names
+            .iter()
+            .map(|n| format!("drive!(kernels::{});", n.scheme))
+            .collect();
+        let main = format!(
+            "{}\nmod kernels {{ include!(\"kernels.rs\"); }}\nfn main() {{ {calls} }}",
+            include_str!("drivers/driver.rs.in")
+        );
+        let folder = Folder::with(&[
+            ("main.rs", &main),
+            ("kernels.rs", &self.print(Target::Rust)),
+            ("input", &self.input()),
+        ]);
+        folder.run("rustc --edition 2024 -A warnings -C debug-assertions=off main.rs");
+        numbers(&folder.run("./main"))
+    }
+
+    /// Whether `found` is what the Rust kernels give, up to rounding.
+    pub fn compare(&self, found: &Results, precision: Precision) -> Result<(), String> {
+        let expected = self.expected.get_or_init(|| self.run_rust());
+        assert_eq!(
+            found.len(),
+            expected.len(),
+            "{}: lines of results",
+            self.name
+        );
+        let cases = self.kernels.iter().zip(&self.cases);
+        let cases = cases.flat_map(|(kernel, cases)| cases.iter().map(move |case| (kernel, case)));
+        let results = expected
+            .chunks(FUNCTIONS.len())
+            .zip(found.chunks(FUNCTIONS.len()));
+        for ((kernel, case), (expected, found)) in cases.zip(results) {
+            for (index, function) in FUNCTIONS.iter().enumerate() {
+                let is_compared = case.is_admissible || GUARDED.contains(function);
+                if is_compared && !self.agree(expected, found, index, case, precision) {
+                    return Err(format!(
+                        "{}, {} in {}D, {precision:?}: {function} is {:?}, but {:?} in Rust, for {case:?}",
+                        self.name, kernel.scheme, kernel.dimension, found[index], expected[index]
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn agree(
+        &self,
+        expected: &[Vec<f64>],
+        found: &[Vec<f64>],
+        function: usize,
+        case: &Case,
+        precision: Precision,
+    ) -> bool {
+        let epsilon = match precision {
+            Precision::Single => f64::from(f32::EPSILON),
+            Precision::Double => f64::EPSILON,
+        };
+        let size = |line: &[f64]| line.iter().fold(0.0, |size, value| value.abs().max(size));
+        // Differences of fluxes have the error of the fluxes. The bare mean has to be within ulps.
+        let tolerance = match (&*self.name, FUNCTIONS[function]) {
+            ("log_mean", "flux") => 4.0 * epsilon * size(&expected[0]),
+            _ => 256.0 * epsilon * (1.0 + size(&expected[0]) + size(&expected[function])),
+        };
+        let is_right = |(a, b): (&f64, &f64)| match case.is_admissible {
+            true => (a - b).abs() <= tolerance,
+            false => a.is_nan() == b.is_nan(),
+        };
+        let (expected, found) = (&expected[function], &found[function]);
+        expected.len() == found.len() && expected.iter().zip(found).all(is_right)
+    }
+
+    /// Panics unless [`Self::compare`] passes.
+    pub fn check(&self, found: &Results, precision: Precision) {
+        self.compare(found, precision)
+            .unwrap_or_else(|message| panic!("{message}"));
+    }
+}
+
+/// What a driver printed.
+pub fn numbers(text: &str) -> Results {
+    let line = |line: &str| {
+        line.split_whitespace()
+            .map(|word| word.parse().expect(word))
+            .collect()
+    };
+    text.lines().map(line).collect()
+}
+
+fn rounded(value: f64) -> f64 {
+    f64::from(value as f32)
+}
+
+/// Rough pairs, close ones, an equal one, and one with a variable of the wrong sign.
+fn mixed_cases(system: &System) -> Vec<Case> {
+    let mut seed = 1_u64;
+    let mut between = |(low, high): (f64, f64)| {
+        seed = seed
+            .wrapping_mul(6364136223846793005)
+            .wrapping_add(1442695040888963407);
+        low + (high - low) * (seed >> 11) as f64 / (1_u64 << 53) as f64
+    };
+    let mut case = |distance: f64| {
+        let ranges = system.variables.iter().map(|variable| variable.range);
+        let ends: Vec<(f64, f64)> = ranges
+            .map(|range| (between(range), between(range)))
+            .collect();
+        Case {
+            left: ends.iter().map(|(a, _)| rounded(*a)).collect(),
+            right: ends
+                .iter()
+                .map(|(a, b)| rounded(a + distance * (b - a)))
+                .collect(),
+            normal: (0..system.dimension)
+                .map(|_| rounded(between((-1.5, 1.5))))
+                .collect(),
+            is_admissible: true,
+        }
+    };
+    let mut cases: Vec<Case> = [1.0, 1.0, 1.0, 1.0, 0.1, 1e-3, 1e-6, 0.0]
+        .map(&mut case)
+        .into();
+    if let Some(positive) = system
+        .variables
+        .iter()
+        .position(|variable| variable.positive)
+    {
+        let mut wrong = case(1.0);
+        wrong.right[positive] *= -1.0;
+        wrong.is_admissible = false;
+        cases.push(wrong);
+    }
+    cases
+}
+
+fn ratio_sweep(_: &System) -> Vec<Case> {
+    let case = |step: i32| {
+        let left = 1.37_f64.powi(step % 101 - 50);
+        let ratio = 1.0 + 10_f64.powf(f64::from(step) / 20.0 - 8.0);
+        Case {
+            left: vec![rounded(left)],
+            right: vec![rounded(left * ratio)],
+            normal: vec![1.0],
+            is_admissible: true,
+        }
+    };
+    (0..=400).map(case).collect()
+}
