@@ -47,6 +47,11 @@ impl LinearSystem {
         Ok(())
     }
 
+    /// Makes these unknowns the first to be solved for from now on.
+    pub fn prefer(&mut self, unknowns: &[Var]) {
+        self.unknowns.sort_by_key(|var| !unknowns.contains(var));
+    }
+
     /// How many unknowns are determined.
     pub fn rank(&self) -> usize {
         self.solved.len()

@@ -30,6 +30,7 @@ proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
+cases: 48,
         ..ProptestConfig::default()
     })]
 

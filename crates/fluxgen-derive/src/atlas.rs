@@ -386,6 +386,10 @@ fn normalised(context: &mut Context, candidate: Candidate) -> Option<Candidate> 
         .into_iter()
         .filter(|leaf| ring.varies(*leaf))
         .count();
-    let is_new = variables > 1 || value[0].size() > 1 || is_plain_power;
+    let is_affine = value[0].as_poly().is_some_and(|poly| {
+    let monomials = poly.collect_by(|var| ring.varies(var)).into_keys();
+    monomials.into_iter().all(|m| m.is_one() || matches!(m.powers(), [(var, Exponent::ONE)] if matches!(ring.atom(*var), Atom::Symbol(..))))
+});
+    let is_new = variables > 1 || is_plain_power || value[0].size() > 1 && !is_affine;
     (is_new && value.iter().all(is_fit)).then_some(Candidate { value, ..candidate })
 }

@@ -93,6 +93,7 @@ impl Chart {
             })
             .collect();
         let images = context.ring.solve(&equations, &unknowns).ok()?;
+        context.ring.assume_signs(&images).ok()?;
         let is_solved = |atom: &Var| images.iter().any(|(var, _)| var == atom);
         for other in others {
             let kept: Vec<Var> = other

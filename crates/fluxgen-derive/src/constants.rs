@@ -116,7 +116,7 @@ impl Constants {
         let _ = self.system.require(&(constant - Frac::from(value)));
     }
 
-    /// Sets the θ to 0 that some α still depends on.
+    /// Sets the θ to 0 that some α still depends on. From here on all θ are solved for before α.
     pub fn settle_alphas(&mut self) {
         for alpha in self.alphas.clone() {
             let value = self.apply(&alpha.into());
@@ -129,6 +129,7 @@ impl Constants {
                 self.settle(&theta.into(), 0);
             }
         }
+        self.system.prefer(&self.thetas);
     }
 
     /// Sets the θ that nothing needed to 0.

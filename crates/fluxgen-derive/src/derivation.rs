@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fluxgen_algebra::within_budget;
+use fluxgen_algebra::{Frac, within_budget};
 use fluxgen_point::Analysis;
 use fluxgen_prove::{Proved, prove};
 use fluxgen_spec::{Ast, Formulas, Request, Syntax, System};
@@ -36,9 +36,13 @@ pub struct Choice {
 }
 
 impl Choice {
-fn applied_to(&self, request: &Request) -> Request {
-    Request { variables: Some(self.variables.clone()), logs: Some(self.logs.clone()), ..request.clone() }
-}
+    fn applied_to(&self, request: &Request) -> Request {
+        Request {
+            variables: Some(self.variables.clone()),
+            logs: Some(self.logs.clone()),
+            ..request.clone()
+        }
+    }
 }
 
 /// What it takes to retell a derivation.
@@ -145,26 +149,58 @@ pub fn derive(
         });
     }
     let find = |hints: &Request| {
-    let found = within_budget(BUDGET, || search(system, analysis, request, hints, progress));
-    found.unwrap_or_else(|_| Err(Failure::too_large(request)))
-};
-let guided = guide(system, request, progress).and_then(|(hints, class)| {
-    let is_as_good = |found: &Derivation| found.record.as_ref().is_some_and(|r| r.candidate.class.is_like(class));
-    find(&hints).ok().filter(is_as_good)
-});
-guided.map_or_else(|| find(request), Ok)
+        let found = within_budget(BUDGET, || {
+            search(system, analysis, request, hints, progress)
+        });
+        found.unwrap_or_else(|_| Err(Failure::too_large(request)))
+    };
+    let guided = guide(system, request, progress).and_then(|(hints, class)| {
+        let is_as_good = |found: &Derivation| {
+            found
+                .record
+                .as_ref()
+                .is_some_and(|r| r.candidate.class.is_like(class))
+        };
+        find(&hints).ok().filter(is_as_good)
+    });
+    guided.map_or_else(|| find(request), Ok)
 }
 
 /// The request with the choices of the spec's lowest dimension, where the search is cheapest, and
 /// the class that they gave there. Following them makes a scheme the same in every dimension.
-fn guide(system: &System, request: &Request, progress: &dyn Fn(Progress)) -> Option<(Request, Class)> {
-    let lowest = system.lowest.as_ref().filter(|_| request.variables.is_none())?;
-    let found = derive(lowest, &Arc::new(Analysis::of(lowest).ok()?), request, progress).ok()?;
-    let Record { choice, candidate, .. } = found.record.as_deref()?;
+fn guide(
+    system: &System,
+    request: &Request,
+    progress: &dyn Fn(Progress),
+) -> Option<(Request, Class)> {
+    let lowest = system
+        .lowest
+        .as_ref()
+        .filter(|_| request.variables.is_none())?;
+    let found = derive(
+        lowest,
+        &Arc::new(Analysis::of(lowest).ok()?),
+        request,
+        progress,
+    )
+    .ok()?;
+    let Record {
+        choice, candidate, ..
+    } = found.record.as_deref()?;
     // A component stands for less in more dimensions.
-    let growing = lowest.variable_groups.iter().filter(|group| group.is_vector && group.scalars.len() < 3);
-    let components: Vec<&str> = growing.flat_map(|group| &lowest.variables[group.scalars.clone()]).map(|v| v.name.as_str()).collect();
-    let has_component = choice.variables.iter().chain(&choice.logs).any(|ast| ast.mentions(&|name| components.contains(&name)));
+    let growing = lowest
+        .variable_groups
+        .iter()
+        .filter(|group| group.is_vector && group.scalars.len() < 3);
+    let components: Vec<&str> = growing
+        .flat_map(|group| &lowest.variables[group.scalars.clone()])
+        .map(|v| v.name.as_str())
+        .collect();
+    let has_component = choice
+        .variables
+        .iter()
+        .chain(&choice.logs)
+        .any(|ast| ast.mentions(&|name| components.contains(&name)));
     (!has_component).then(|| (choice.applied_to(request), candidate.class))
 }
 
@@ -181,7 +217,11 @@ fn proved(
 fn search(
     system: &Arc<System>,
     analysis: &Arc<Analysis>,
-    request: &Request, hints: &Request, progress: &dyn Fn(Progress)) -> Result<Derivation, Failure> { let problem = Problem::new(system, analysis, hints)?;
+    request: &Request,
+    hints: &Request,
+    progress: &dyn Fn(Progress),
+) -> Result<Derivation, Failure> {
+    let problem = Problem::new(system, analysis, hints)?;
     let mut search = Search::run(&problem, Goal::Best, progress)?;
     let mut found = std::mem::take(&mut search.found);
     found.sort_by_key(|candidate| (candidate.class, candidate.size));
@@ -259,12 +299,20 @@ fn choice(problem: &Problem, context: &mut Context, candidate: &Candidate) -> Ch
     let frame = &candidate.solution.frame;
     let mut printer = Printer::new(problem, context, frame, Vec::new());
     let variables = &frame.order[..frame.chart.coordinates.len()];
+    // A constant factor changes no mean.
+    let mut name = |value: &Frac| printer.scale_and_name(value).map(|(_, name)| name);
+    let logs = frame.logs.iter().filter_map(&mut name).collect();
+    let unscaled: Vec<Option<Ast>> = variables
+        .iter()
+        .map(|c| (c.written.is_none() && !c.is_vector).then(|| name(&c.value[0]))?)
+        .collect();
+    let variables = variables
+        .iter()
+        .zip(unscaled)
+        .map(|(c, name)| name.unwrap_or_else(|| printer.coordinate(c)));
     Choice {
-        variables: variables
-            .iter()
-            .map(|coordinate| printer.coordinate(coordinate))
-            .collect(),
-        logs: frame.logs.iter().map(|log| printer.scalar(log)).collect(),
+        variables: variables.collect(),
+        logs,
     }
 }
 
@@ -283,10 +331,12 @@ pub fn explore(
         distinct_choices(system, analysis, request, progress)
     });
     for choice in choices.unwrap_or(Ok(Vec::new()))? {
-// Deriving again from the printed choice makes sure that it selects what is listed.
-let Ok(found) = derive(system, analysis, &choice.applied_to(request), &|_| {}) else { continue };
+        // Deriving again from the printed choice makes sure that it selects what is listed.
+        let Ok(found) = derive(system, analysis, &choice.applied_to(request), &|_| {}) else {
+            continue;
+        };
 
-let same = |a: &Derivation| {
+        let same = |a: &Derivation| {
             a.record
                 .iter()
                 .zip(&found.record)

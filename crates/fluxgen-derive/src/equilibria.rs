@@ -1,12 +1,11 @@
 //! A required equilibrium as equations for a scheme's constants, and as a source of means.
 
 use fluxgen_algebra::{Frac, Var};
-use fluxgen_point::{Jacobian, Ring, Side, Undefined};
+use fluxgen_point::{Atom, Jacobian, Ring, Side, Undefined};
 use fluxgen_spec::System;
 
 use crate::context::{Context, dot};
 use crate::frame::Frame;
-use crate::problem::Quantities;
 
 /// An equilibrium, solved in the spec's variables.
 #[derive(Clone, Debug)]
@@ -23,15 +22,12 @@ impl Balance {
     pub fn new(
         system: &System,
         index: usize,
-        quantities: &Quantities,
+        jacobian: &Jacobian,
         ring: &mut Ring,
     ) -> Option<Self> {
         let equilibrium = &system.equilibria[index];
         let solved = ring.equilibrium(system, equilibrium).ok()?;
-        let variables: Vec<Var> = (0..system.rows.len())
-            .map(|i| ring.variable(i, Side::Point))
-            .collect();
-        let jacobian = Jacobian::of(ring, &quantities.state, &variables).ok()??;
+
         let mut balance = Self {
             index,
             solved,
@@ -78,6 +74,8 @@ impl Balance {
             }
         }
         images.retain(|(var, image)| *image != Frac::from(*var));
+        let is_sign = |(var, _): &&(Var, Frac)| matches!(context.ring.atom(*var), Atom::Sign(_));
+        images.extend(self.solved.iter().filter(is_sign).cloned());
         let mut rates = Vec::new();
         for (gradients, side) in self.gradients.iter().zip(fluctuations) {
             let side = side

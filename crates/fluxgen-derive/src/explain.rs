@@ -106,7 +106,7 @@ impl<'a> Narrator<'a> {
                 let entropy = entropy(potential).clone();
                 format!(
                     "the coefficient of ⟦{}⟧ for {entropy}",
-                    self.printer.scalar(&variable.into())
+                    self.variable(variable)
                 )
             }
             Origin::Condition { potential } => format!("the condition for {}", entropy(potential)),
@@ -119,6 +119,19 @@ impl<'a> Narrator<'a> {
             Origin::Equilibrium(index) => {
                 format!("the equilibrium {}", system.equilibria[index].name)
             }
+        }
+    }
+
+    /// The coordinate that a scalar jump variable belongs to.
+    fn variable(&mut self, atom: Var) -> Ast {
+        match self
+            .frame
+            .order
+            .iter()
+            .find(|coordinate| coordinate.atoms.contains(&atom))
+        {
+            Some(coordinate) => self.printer.coordinate(coordinate),
+            None => self.printer.scalar(&atom.into()),
         }
     }
 
@@ -190,15 +203,27 @@ impl<'a> Narrator<'a> {
     }
 
     fn gauge(&mut self, solution: &Solution, potential: usize) -> Step {
-        let gauge = solution
-            .constants
-            .apply(&self.expanded(&gauge(&self.frame.jumps[potential], &solution.ansatz)));
-        let equations = (!gauge.is_zero()).then(|| (Ast::number(0), self.printer.formula(&gauge)));
-        let title =
-            "Add this zero to the left side, which moves terms between the jumps".to_owned();
+        let gauge = gauge(&self.frame.jumps[potential], &solution.ansatz);
+        let mut parts = gauge.0.iter().map(|part| solution.constants.apply(part));
+        let mut equations = Vec::new();
+        for coordinate in &self.frame.order {
+            let values: Vec<Frac> = parts.by_ref().take(coordinate.atoms.len()).collect();
+            if values.iter().any(|value| !value.is_zero()) {
+                let call = |name| Ast::call("gauge", [name]);
+                let components = coordinate
+                    .atoms
+                    .iter()
+                    .map(|atom| call(self.printer.scalar(&(*atom).into())))
+                    .collect();
+                let name = call(self.printer.coordinate(coordinate));
+                equations.extend(self.equate(name, components, &values, coordinate.is_vector));
+            }
+        }
         Step {
-            title,
-            equations: equations.into_iter().collect(),
+            title:
+                "Add the sum of gauge(y) times ⟦y⟧, which is zero, to move terms between the jumps"
+                    .to_owned(),
+            equations,
         }
     }
 
@@ -251,11 +276,8 @@ impl<'a> Narrator<'a> {
             if let Some(equation) = reason {
                 step.title = format!("{name} follows from {}", self.source(equation.origin));
                 let residual = solution.constants.apply_thetas(&equation.residual);
-                let is_shown = !residual.is_zero()
-                    && !matches!(
-                        equation.origin,
-                        Origin::Regularity(_) | Origin::Equilibrium(_)
-                    );
+                let is_shown =
+                    !residual.is_zero() && matches!(equation.origin, Origin::Coefficient { .. });
                 step.equations
                     .extend(is_shown.then(|| (self.printer.formula(&residual), Ast::number(0))));
             }

@@ -2,7 +2,7 @@
 
 use fluxgen_algebra::{Frac, Monomial, Rational, Var};
 use fluxgen_point::{Atom, Side};
-use fluxgen_spec::{Ast, Form, Formulas, Group, Symbol, Unknown};
+use fluxgen_spec::{Ast, Form, Formulas, Group, Symbol, Syntax, Unknown};
 
 use crate::attempt::Solution;
 use crate::context::Context;
@@ -184,7 +184,7 @@ impl Writer<'_> {
                 .map(|value| self.regular(value))
                 .collect();
             let is_mean = means.is_some_and(|means| means[group.scalars.clone()] == own);
-            let quoted = is_mean.then(|| Ast::call("mean", [written.clone()]));
+            let quoted = quoted_mean(written).filter(|_| is_mean);
             let whole = |writer: &mut Self| {
                 shortest(
                     [writer.printer.whole(&own, group.is_vector)?]
@@ -311,6 +311,24 @@ impl Writer<'_> {
     fn shortest_flux(&mut self, group: &Group, formulas: &[Frac]) -> Option<Ast> {
         let mut values = formulas[group.scalars.clone()].to_vec();
         let mut best = self.printer.whole(&values, group.is_vector);
+        let physical = &self.solution.frame.quantities.flux[group.scalars.clone()];
+        if physical
+            .iter()
+            .map(|flux| self.printer.context.mean(flux))
+            .eq(values.iter().cloned())
+        {
+            let written = self
+                .problem
+                .system
+                .written
+                .flux
+                .iter()
+                .find(|(row, _)| *row == group.name);
+            best = shortest(
+                best.into_iter()
+                    .chain(written.and_then(|(_, flux)| quoted_mean(flux))),
+            );
+        }
         let size = |values: &[Frac]| values.iter().map(Frac::size).sum::<usize>();
         for other in self.problem.system.row_groups.iter().rev() {
             let inline = |value: &Frac| {
@@ -336,6 +354,11 @@ impl Writer<'_> {
         }
         best
     }
+}
+
+/// The mean of an expression as the spec writes it. An array has no place in a formula.
+fn quoted_mean(written: &Ast) -> Option<Ast> {
+    (!matches!(written.syntax, Syntax::Vector(_))).then(|| Ast::call("mean", [written.clone()]))
 }
 
 fn inlined(formula: &Frac, var: Var, value: &Frac) -> Frac {

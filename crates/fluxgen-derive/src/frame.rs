@@ -26,6 +26,15 @@ pub(crate) struct Jumps {
     pub entry_gauges: Vec<(usize, Frac, Expansion)>,
 }
 
+/// Whose monomials the gauge is built from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gauge {
+    /// Those of ψ.
+    Potential,
+    /// Also those of each ω·Hg, which can be many.
+    Full,
+}
+
 /// A system made ready for coefficient matching.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
@@ -52,6 +61,7 @@ impl Frame {
         chart: &Chart,
         order: &[Arc<Coordinate>],
         logs: &[Frac],
+        gauge: Gauge,
     ) -> Result<Self, Undefined> {
         let order: Vec<_> = order.iter().chain(&chart.fields).cloned().collect();
         let mut calculus = Calculus::new(context, order.clone(), logs)?;
@@ -69,6 +79,9 @@ impl Frame {
                         .then(|| calculus.expand(context, &weight))
                         .transpose()?,
                 );
+                if gauge == Gauge::Potential {
+                    continue;
+                }
                 sources.push(weight * &product.g);
                 for (core, weight) in positive_entries(context, &potential.omega, &product.h) {
                     let found = gauges(context, &mut calculus, &[weight * &product.g], &normal)?;
@@ -86,7 +99,7 @@ impl Frame {
                 &normal,
             )?;
             let mut spare = gauges(context, &mut calculus, &sources, &normal)?;
-            spare.retain(|gauge| !own.contains(gauge));
+            spare.retain(|found| !own.contains(found));
             let both = [
                 combined(context, size, own, &mut thetas),
                 combined(context, size, spare, &mut spare_thetas),
@@ -119,6 +132,21 @@ impl Frame {
             thetas,
             spare_thetas,
         })
+    }
+
+    /// The same frame with the full gauge, if that is any larger.
+    pub fn with_full_gauge(&self, problem: &Problem, context: &mut Context) -> Option<Self> {
+        let order = &self.order[..self.chart.coordinates.len()];
+        Self::new(
+            problem,
+            context,
+            &self.chart,
+            order,
+            &self.logs,
+            Gauge::Full,
+        )
+        .ok()
+        .filter(|full| !full.spare_thetas.is_empty())
     }
 
     /// The scalar jump variables, in order.

@@ -69,23 +69,26 @@ pub(crate) fn log_bases(context: &mut Context, chart: &Chart, limit: usize) -> V
         .chain(&quantities.variables)
     {
         let core = context.scale_and_core(value).1;
-        if !context.varies(&core)
-            || !context.is_positive(&core)
-            || pool.iter().any(|(known, _)| *known == core)
-        {
-            continue;
-        }
-        let Ok(log) = context.ring.log(&core) else {
+        let Some(log) = context
+            .is_positive(&core)
+            .then(|| context.ring.log(&core).ok())
+            .flatten()
+        else {
             continue;
         };
-        if log
-            .vars()
+        // Only the part in the chart's logarithms counts: the density within area times density.
+        let log: Frac = atoms
             .iter()
-            .all(|var| atoms.contains(var) || !context.ring.varies(*var))
+            .map(|atom| log.coefficient(*atom, 1) * Frac::from(*atom))
+            .sum();
+        if let Ok(core) = context.ring.exp(&log)
+            && !log.is_zero()
+            && pool.iter().all(|(known, _)| *known != core)
         {
             pool.push((core, log));
         }
     }
+
     let fallback: Vec<(Frac, Frac)> = own
         .iter()
         .cloned()

@@ -22,6 +22,7 @@ mod dissipation;
 mod equilibria;
 mod explain;
 mod failure;
+mod foreign;
 mod formulas;
 mod frame;
 mod gauge;

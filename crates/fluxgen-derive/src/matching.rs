@@ -162,7 +162,13 @@ pub(crate) fn eliminate(
                 .chain(waiting.iter().map(|s| s.var))
                 .any(|other| value.mentions(other))
         };
-        let keeps_names = is_ready(&original.residual, &waiting)
+        let is_only_here = !originals
+            .iter()
+            .chain(&rows)
+            .map(|row| &row.residual)
+            .chain(waiting.iter().map(|s| &s.formula))
+            .any(|value| value.mentions(var));
+        let keeps_names = (is_only_here || is_ready(&original.residual, &waiting))
             && original.residual.coefficient(var, 1) == factor;
         let Equation { origin, residual } = if keeps_names { original } else { reduced };
         let formula = (-residual.coefficient(var, 0))

@@ -1,7 +1,7 @@
 //! Floating-point looks at a candidate. They rank and classify; they prove nothing.
 
 use fluxgen_algebra::{Frac, Poly, Var};
-use fluxgen_point::{Atom, Side};
+use fluxgen_point::{Atom, Ring, Side};
 use fluxgen_spec::Symbol;
 
 use crate::context::Context;
@@ -16,7 +16,6 @@ pub(crate) struct Point(Vec<f64>);
 
 impl Point {
     pub fn new(context: &Context, frame: &Frame, state: &[f64]) -> Self {
-        let declared = Self(state.to_vec());
         let mut values = state.to_vec();
         for (atom, value) in frame
             .order
@@ -25,21 +24,68 @@ impl Point {
         {
             if let Atom::Symbol(Symbol::Variable(index), _) = *context.ring.atom(*atom) {
                 values.resize(values.len().max(index + 1), f64::NAN);
-                values[index] = evaluate(context, value, &declared, &declared);
+                values[index] = at_state(&context.ring, value, state);
             }
         }
         Self(values)
     }
 }
 
-/// A two-point quantity at a pair of states, for a skew normal and open α of no special value.
+/// A two-point quantity at a pair of states.
 pub(crate) fn evaluate(context: &Context, value: &Frac, left: &Point, right: &Point) -> f64 {
-    context.ring.evaluate(value, &|symbol, side| match symbol {
-        Symbol::Variable(index) => if side == Side::Right { right } else { left }.0[index],
+    let state = |side| {
+        if side == Side::Right {
+            &right.0
+        } else {
+            &left.0
+        }
+    };
+    context.ring.evaluate(value, &|symbol, side| {
+        symbol_value(&context.ring, symbol, state(side))
+    })
+}
+
+/// A point quantity at a state.
+pub(crate) fn at_state(ring: &Ring, value: &Frac, state: &[f64]) -> f64 {
+    ring.evaluate(value, &|symbol, _| symbol_value(ring, symbol, state))
+}
+
+/// The normal is skew, and open α have no special value.
+fn symbol_value(ring: &Ring, symbol: Symbol, state: &[f64]) -> f64 {
+    match symbol {
+        Symbol::Variable(index) => state[index],
         Symbol::Normal(index) => [0.83, -0.47, 0.29][index],
         Symbol::OpenAlpha(term) => 0.37 + 0.043 * term as f64,
-        _ => context.ring.default_of(symbol),
-    })
+        _ => ring.default_of(symbol),
+    }
+}
+
+/// Whether the fluxes tend to the continuous ones. A pivot that vanishes at equal states can
+/// cancel and leave a regular flux that does not.
+pub(crate) fn look_consistent(
+    problem: &Problem,
+    context: &Context,
+    frame: &Frame,
+    fluxes: &[Frac],
+) -> bool {
+    let [first, second, ..] = &problem.samples[..] else {
+        return true;
+    };
+    let near: Vec<f64> = first
+        .iter()
+        .zip(second)
+        .map(|(a, b)| a + 1e-4 * (b - a))
+        .collect();
+    let [left, right] = [first, &near].map(|state| Point::new(context, frame, state));
+    fluxes
+        .iter()
+        .zip(&problem.quantities.flux)
+        .all(|(flux, physical)| {
+            let [here, there] =
+                [first, second].map(|state| at_state(&context.ring, physical, state));
+            let error = (evaluate(context, flux, &left, &right) - here).abs();
+            physical.is_zero() || error.is_nan() || error <= 0.05 * (here.abs() + there.abs())
+        })
 }
 
 pub(crate) fn are_close(a: f64, b: f64) -> bool {
@@ -145,43 +191,4 @@ fn at_pairs(context: &Context, frame: &Frame, value: &Frac, states: &[Vec<f64>])
     pairs
         .map(|(left, right)| evaluate(context, value, left, right))
         .collect()
-}
-
-/// How often a numerical flux depends on a variable that its continuous flux does not.
-pub(crate) fn foreign_dependence(
-    problem: &Problem,
-    context: &Context,
-    frame: &Frame,
-    fluxes: &[Frac],
-) -> usize {
-    let [left, right, other, ..] = &problem.samples[..] else {
-        return 0;
-    };
-    let (base, right) = (
-        Point::new(context, frame, left),
-        Point::new(context, frame, right),
-    );
-    let before: Vec<f64> = fluxes
-        .iter()
-        .map(|flux| evaluate(context, flux, &base, &right))
-        .collect();
-    let own: Vec<Vec<Var>> = problem
-        .quantities
-        .flux
-        .iter()
-        .map(|flux| context.ring.leaves_of(flux))
-        .collect();
-    let mut count = 0;
-    for (index, variable) in problem.quantities.variables.iter().enumerate() {
-        let mut nudged = left.clone();
-        nudged[index] += 0.05 * (other[index] - left[index]);
-        let nudged = Point::new(context, frame, &nudged);
-        for (row, flux) in fluxes.iter().enumerate() {
-            let is_own = own[row].iter().any(|leaf| variable.mentions(*leaf));
-            count += usize::from(
-                !is_own && !are_close(before[row], evaluate(context, flux, &nudged, &right)),
-            );
-        }
-    }
-    count
 }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use fluxgen_algebra::Frac;
-use fluxgen_point::{Analysis, Ring, Sampler, Side, Undefined};
+use fluxgen_algebra::{Frac, Var};
+use fluxgen_point::{Analysis, Jacobian, Ring, Sampler, Side, Undefined};
 use fluxgen_spec::{Ast, Expr, Request, Symbol, System, Unknown, Value};
 
 use crate::Failure;
 use crate::context::scale_and_core;
 use crate::equilibria::Balance;
+use crate::foreign::{Probe, probes};
 
 /// How many admissible states the ranking and the sign tests look at.
 const SAMPLES: usize = 24;
@@ -98,6 +99,7 @@ pub(crate) struct Problem {
     pub samples: Vec<Vec<f64>>,
     /// Admissible states up to a factor 30 beyond them.
     pub far_samples: Vec<Vec<f64>>,
+    pub probes: Vec<Probe>,
 }
 
 impl Problem {
@@ -123,10 +125,16 @@ impl Problem {
             })
         });
         let definitions = definitions.collect();
+        let variables: Vec<Var> = (0..system.rows.len())
+            .map(|i| ring.variable(i, Side::Point))
+            .collect();
+        let jacobian = Jacobian::of(&mut ring, &quantities.state, &variables).map_err(undefined)?;
+        let jacobian = jacobian.ok_or_else(|| undefined(Undefined::DivisionByZero))?;
         let required = request.preserve.iter();
         let balances = required
-            .filter_map(|i| Balance::new(system, *i, &quantities, &mut ring))
+            .filter_map(|i| Balance::new(system, *i, &jacobian, &mut ring))
             .collect();
+
         let mut sampler = Sampler::new(system, 1);
         let samples: Vec<Vec<f64>> = (0..SAMPLES).map_while(|_| sampler.state(&ring)).collect();
         let stretched = samples.iter().cycle().take(20 * SAMPLES).map(|state| {
@@ -142,6 +150,8 @@ impl Problem {
             .filter(|state| ring.admits(state))
             .take(2 * SAMPLES)
             .collect();
+        let probes =
+            probes(system, &quantities, &jacobian, &mut ring, &samples).map_err(undefined)?;
         let (system, request) = (system.clone(), request.clone());
         Ok(Self {
             system,
@@ -153,6 +163,7 @@ impl Problem {
             ring,
             samples,
             far_samples,
+            probes,
         })
     }
 

@@ -8,7 +8,8 @@ use fluxgen_spec::{Ast, Formulas, Operator, Syntax};
 
 use crate::attempt::Solution;
 use crate::context::Context;
-use crate::numeric::{Point, are_close, evaluate, foreign_dependence};
+use crate::foreign::foreign_dependence;
+use crate::numeric::{Point, are_close, evaluate, look_consistent};
 use crate::present::length;
 use crate::problem::Problem;
 
@@ -28,11 +29,17 @@ pub(crate) struct Class {
 
 impl Class {
     /// Whether this is no worse in kind than `other`, which may be of another dimension.
-pub fn is_like(self, other: Self) -> bool {
-    self.assumptions <= other.assumptions && (self.foreign == 0 || other.foreign > 0) && self.open_alphas <= other.open_alphas
-}
+    pub fn is_like(self, other: Self) -> bool {
+        self.assumptions <= other.assumptions
+            && (self.foreign == 0 || other.foreign > 0)
+            && self.open_alphas <= other.open_alphas
+    }
 
-/// Whether no wider search can beat it on assumptions or foreign dependence.
+    pub fn has_assumptions(self) -> bool {
+        self.assumptions > 0
+    }
+
+    /// Whether no wider search can beat it on assumptions or foreign dependence.
     pub fn is_flawless(self) -> bool {
         self.assumptions == 0 && self.foreign == 0
     }
@@ -50,7 +57,8 @@ pub(crate) struct Candidate {
 }
 
 impl Candidate {
-    pub fn new(problem: &Problem, context: &Context, solution: Solution) -> Self {
+    /// `None` for a solution that is plainly inconsistent.
+    pub fn new(problem: &Problem, context: &Context, solution: Solution) -> Option<Self> {
         let Solution {
             frame,
             ansatz,
@@ -62,6 +70,9 @@ impl Candidate {
             .iter()
             .map(|flux| solution.value(flux))
             .collect();
+        if !look_consistent(problem, context, frame, &fluxes) {
+            return None;
+        }
         let class = Class {
             assumptions: solution.assumptions,
             foreign: foreign_dependence(problem, context, frame, &fluxes),
@@ -90,12 +101,12 @@ impl Candidate {
                 .collect(),
             _ => Vec::new(),
         };
-        Self {
+        Some(Self {
             solution,
             class,
             size,
             fingerprint,
-        }
+        })
     }
 
     /// Whether both are the same scheme, however each is written.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use fluxgen_algebra::{Budget, Frac};
+use fluxgen_algebra::{Budget, Frac, Var};
 use fluxgen_point::Atom;
 use fluxgen_spec::{Ast, Diagnostic};
 
@@ -12,16 +12,16 @@ use crate::atlas::Atlas;
 use crate::attempt::{Miss, attempt};
 use crate::chart::Chart;
 use crate::context::{Context, Coordinate};
-use crate::frame::Frame;
+use crate::frame::{Frame, Gauge};
 use crate::layout::{log_bases, orders};
 use crate::modes::{levels, variants};
 use crate::problem::Problem;
-use crate::rank::{Candidate, Class};
+use crate::rank::Candidate;
 
 /// Terms of algebra for the whole search, for bettering a flux once there is one, and for one step.
-const SEARCH_BUDGET: u64 = 60_000_000;
-const IMPROVEMENT_BUDGET: u64 = 3_000_000;
-const STEP_BUDGET: u64 = 3_000_000;
+const SEARCH_BUDGET: u64 = 40_000_000;
+const IMPROVEMENT_BUDGET: u64 = 1_500_000;
+const STEP_BUDGET: u64 = 6_000_000;
 
 /// How widely one round looks.
 struct Breadth {
@@ -70,6 +70,7 @@ pub(crate) enum Goal {
 /// One search and what it has seen.
 pub(crate) struct Search<'a> {
     problem: &'a Problem,
+    goal: Goal,
     pub context: Context,
     pub found: Vec<Candidate>,
     /// Why the most promising attempt failed.
@@ -91,6 +92,7 @@ impl<'a> Search<'a> {
     ) -> Result<Self, Diagnostic> {
         let mut search = Self {
             problem,
+            goal,
             context: Context::new(&problem.system, problem.ring.clone()),
             found: Vec::new(),
             miss: None,
@@ -115,7 +117,6 @@ impl<'a> Search<'a> {
             search.step(|problem, context| atlas.follow_omega(problem, context));
         }
         let levels = levels(problem, &mut search.context);
-        let mut depth = levels.len();
         for breadth in &ROUNDS {
             let first = search.frames.len();
             let charts = named
@@ -124,28 +125,66 @@ impl<'a> Search<'a> {
             charts
                 .iter()
                 .try_for_each(|chart| search.add_frames(chart, breadth))?;
-            for (place, level) in levels.iter().enumerate().take(depth) {
-                search.try_level(first, level, goal);
-                let best = search
-                    .found
-                    .iter()
-                    .map(|found| found.class)
-                    .min()
-                    .filter(|_| goal == Goal::Best);
-                if best.is_some_and(Class::is_flawless) {
-                    return Ok(search);
-                }
-                // The last level seldom betters a flux, and costs the most.
-                if best.is_some() && place < 2 {
-                    depth = 2;
-                    if place == 1 {
-                        break;
-                    }
-                }
+            search.try_levels(first, &levels);
+            if goal == Goal::Best && search.is_settled() {
+                break;
             }
         }
-
         Ok(search)
+    }
+
+    fn best(&self) -> Option<&Candidate> {
+        self.found
+            .iter()
+            .min_by_key(|found| (found.class, found.size))
+    }
+
+    /// Whether a wider round is unlikely to help: the best flux has no flaw, or has only foreign
+    /// dependence and came out of several charts alike.
+    fn is_settled(&self) -> bool {
+        self.best().is_some_and(|best| {
+            let alike = self.found.iter().filter(|other| other.is_same_scheme(best));
+            let ids = |found: &Candidate| {
+                found
+                    .solution
+                    .frame
+                    .order
+                    .iter()
+                    .map(|c| c.id)
+                    .collect::<BTreeSet<_>>()
+            };
+            let charts: BTreeSet<_> = alike.map(ids).collect();
+            best.class.is_flawless() || !best.class.has_assumptions() && charts.len() >= 2
+        })
+    }
+
+    /// Tries the frames from `first` on, level by level, each with the small gauge and then the full one.
+    fn try_levels(&mut self, first: usize, levels: &[Vec<Vec<Treatment>>]) {
+        let plain = self.frames[first..].to_vec();
+        let mut full: Option<Vec<Arc<Frame>>> = self.problem.system.terms.is_empty().then(Vec::new);
+        let is_done = |search: &Self| {
+            search.goal == Goal::Best && search.best().is_some_and(|best| best.class.is_flawless())
+        };
+        for (place, level) in levels
+            .iter()
+            .enumerate()
+            .filter(|(_, level)| !level.is_empty())
+        {
+            // The last level seldom betters a flux, and costs the most.
+            if is_done(self) || place == levels.len() - 1 && !self.found.is_empty() {
+                return;
+            }
+            self.try_level(&plain, level);
+            if !is_done(self) {
+                let full = full.get_or_insert_with(|| {
+                    let widened = plain.iter().filter_map(|frame| {
+                        self.step(|problem, context| frame.with_full_gauge(problem, context))?
+                    });
+                    widened.map(Arc::new).collect()
+                });
+                self.try_level(full, level);
+            }
+        }
     }
 
     /// Runs one step within the budget.
@@ -204,9 +243,9 @@ impl<'a> Search<'a> {
     }
 
     fn add_frame(&mut self, chart: &Chart, order: &[Arc<Coordinate>], logs: &[Frac]) {
-        let Some(Ok(frame)) =
-            self.step(|problem, context| Frame::new(problem, context, chart, order, logs))
-        else {
+        let Some(Ok(frame)) = self.step(|problem, context| {
+            Frame::new(problem, context, chart, order, logs, Gauge::Potential)
+        }) else {
             return;
         };
         let signature = frame.signature();
@@ -245,25 +284,35 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the expansions hold no logarithmic mean but those of the frame's basis.
-    fn keeps_to_its_logs(&self, frame: &Frame) -> bool {
-        let coefficients = frame.signature().into_iter().flat_map(|(_, column)| column);
-        let is_plain = |argument: &Frac| {
-            !argument
-                .vars()
-                .iter()
-                .any(|var| matches!(self.context.ring.atom(*var), Atom::Exp(_)))
+    fn keeps_to_its_logs(&mut self, frame: &Frame) -> bool {
+        let allowed: Vec<Var> = frame
+            .logs
+            .iter()
+            .filter_map(|x| self.context.log_mean(x).ok())
+            .flat_map(|mean| mean.vars())
+            .collect();
+        // The mean of an exponential comes from its own jump, not from a logarithm.
+        let is_exponential = |var: &Var| matches!(self.context.ring.atom(*var), Atom::Exp(_));
+        let is_allowed = |var: Var| {
+            allowed.contains(&var)
+                || self
+                    .context
+                    .log_means
+                    .get(&var)
+                    .is_none_or(|(argument, _)| argument.vars().iter().any(is_exponential))
         };
-        let mut means = coefficients
+        frame
+            .signature()
+            .into_iter()
+            .flat_map(|(_, column)| column)
             .flat_map(Frac::vars)
-            .filter_map(|var| self.context.log_means.get(&var));
-        means.all(|(argument, _)| frame.logs.contains(argument) || !is_plain(argument))
+            .all(is_allowed)
     }
 
-    /// Tries the frames from `first` on; each keeps the first mode of the level that works.
-    fn try_level(&mut self, first: usize, level: &[Vec<Treatment>], goal: Goal) {
-        let frames = self.frames[first..].to_vec();
-        self.progress.planned += if level.is_empty() { 0 } else { frames.len() };
-        for frame in frames.iter().filter(|_| !level.is_empty()) {
+    /// Each frame keeps the first mode of the level that works.
+    fn try_level(&mut self, frames: &[Arc<Frame>], level: &[Vec<Treatment>]) {
+        self.progress.planned += frames.len();
+        for frame in frames {
             for mode in level
                 .iter()
                 .flat_map(|terms| variants(self.problem, frame, terms))
@@ -273,9 +322,9 @@ impl<'a> Search<'a> {
                         .map(|solution| Candidate::new(problem, context, solution))
                 });
                 match outcome {
-                    Some(Ok(candidate)) => {
+                    Some(Ok(Some(candidate))) => {
                         self.found.push(candidate);
-                        self.budget.limit(if goal == Goal::Best {
+                        self.budget.limit(if self.goal == Goal::Best {
                             IMPROVEMENT_BUDGET
                         } else {
                             4 * IMPROVEMENT_BUDGET
@@ -283,10 +332,10 @@ impl<'a> Search<'a> {
                         break;
                     }
                     Some(Err(miss))
-                        if Arc::ptr_eq(frame, &self.frames[0])
-                            && (self.miss.is_none() || level.len() == 1) =>
+                        if self.miss.is_none()
+                            || level.len() == 1 && Arc::ptr_eq(frame, &self.frames[0]) =>
                     {
-                        self.miss = Some((frame.clone(), miss))
+                        self.miss = Some((frame.clone(), miss));
                     }
                     _ => {}
                 }

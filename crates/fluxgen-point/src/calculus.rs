@@ -13,10 +13,11 @@ type InnerImage<'a> = dyn FnMut(&mut Ring, &Frac) -> Result<Frac, Undefined> + '
 impl Ring {
     /// Replaces symbols or fresh unknowns, all at once, also inside atoms.
     ///
-    /// Where that makes the two sides of a divided difference meet, it takes its limit.
+    /// Where that makes the two sides of a divided difference meet, it takes its limit. An image
+    /// of an [`Atom::Sign`] applies to the result.
     pub fn substitute(&mut self, value: &Frac, images: &[(Var, Frac)]) -> Result<Frac, Undefined> {
         let image_of = |var: Var| images.iter().find(|(from, _)| *from == var);
-        self.map_atoms(value, &mut |ring, var| {
+        let result = self.map_atoms(value, &mut |ring, var| {
             if !ring
                 .leaves(var)
                 .iter()
@@ -30,6 +31,10 @@ impl Ring {
                     .rebuild(var, &mut |ring, part| ring.substitute(part, images))
                     .map(Some),
             }
+        })?;
+        self.map_atoms(&result, &mut |ring, var| {
+            let sign = image_of(var).filter(|_| matches!(ring.atom(var), Atom::Sign(_)));
+            Ok(sign.map(|(_, image)| image.clone()))
         })
     }
 

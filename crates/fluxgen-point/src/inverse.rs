@@ -101,9 +101,10 @@ fn next_step(ring: &mut Ring, equations: &[Frac], open: &[Var]) -> Option<(Var, 
             .solve(&chosen, open)
             .inspect_err(|_| drop(chosen.pop()))
             .ok()?;
+        ring.assume_signs(&solved).ok()?;
         let closed = solved
             .into_iter()
-            .filter(|(_, value)| open_in(ring, value).is_empty());
+            .filter(|(var, value)| open.contains(var) && open_in(ring, value).is_empty());
         closed.min_by_key(|(_, value)| value.size())
     })
 }

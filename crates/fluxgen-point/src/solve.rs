@@ -3,7 +3,7 @@
 use fluxgen_algebra::{Exponent, Frac, Monomial, Poly, Rational, Var};
 use fluxgen_spec::{Equilibrium, System};
 
-use crate::{Atom, Ring, Side};
+use crate::{Atom, Ring, Side, Undefined};
 
 /// How many logarithms, powers and roots deep a variable may sit.
 const LAYERS: usize = 6;
@@ -14,17 +14,21 @@ pub struct Unsolved;
 
 /// How a variable was isolated, the safest way first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Route {
+enum Route {
     Linear,
     Inverted,
     /// By dividing by something that may vanish.
     Doubtful,
 }
 
+/// A variable and its value, followed by the signs that this implies: √x = r makes r positive.
+type Step = Vec<(Var, Frac)>;
+
 impl Ring {
     /// Solves `equation = 0` for all the equations, each for one of `unknowns`.
     ///
-    /// Earlier unknowns are preferred. The values are in terms of those that stay open.
+    /// Earlier unknowns are preferred. The result is for [`Ring::substitute`]: values in terms of
+    /// the unknowns that stay open, and the value of any [`Atom::Sign`] that the equations decide.
     pub fn solve(
         &mut self,
         equations: &[Frac],
@@ -43,19 +47,13 @@ impl Ring {
                 .iter_mut()
                 .chain(solved.iter_mut().map(|(_, value)| value))
             {
-                *other = self
-                    .substitute(other, std::slice::from_ref(&step))
-                    .or(Err(Unsolved))?;
+                *other = self.substitute(other, &step).or(Err(Unsolved))?;
             }
-            solved.push(step);
+            solved.extend(step);
         }
     }
 
-    fn safest_step(
-        &mut self,
-        equations: &[Frac],
-        unknowns: &[Var],
-    ) -> Option<(usize, (Var, Frac))> {
+    fn safest_step(&mut self, equations: &[Frac], unknowns: &[Var]) -> Option<(usize, Step)> {
         let mut pairs = Vec::new();
         for (index, equation) in equations.iter().enumerate() {
             let leaves = self.leaves_of(equation);
@@ -69,11 +67,11 @@ impl Ring {
         pairs.sort_by_key(|(count, ..)| *count);
         let mut best = None;
         for (_, index, var) in pairs {
-            let Some((route, value)) = self.isolate(&equations[index], var) else {
+            let Some((route, step)) = self.isolate(&equations[index], var) else {
                 continue;
             };
             if best.as_ref().is_none_or(|(known, _)| route < *known) {
-                best = Some((route, (index, (var, value))));
+                best = Some((route, (index, step)));
             }
             if route == Route::Linear {
                 break;
@@ -83,14 +81,30 @@ impl Ring {
     }
 
     /// The one value of `var` for which `equation` vanishes, if it is finite on all admissible states.
+    ///
+    /// The equation must hold on all of them, as a change of variables does: the ring keeps the
+    /// signs that it implies.
     pub fn solve_for(&mut self, equation: &Frac, var: Var) -> Option<Frac> {
-        self.isolate(equation, var)
-            .filter(|(route, _)| *route != Route::Doubtful)
-            .map(|found| found.1)
+        let (_, step) = self
+            .isolate(equation, var)
+            .filter(|(route, _)| *route != Route::Doubtful)?;
+        self.assume_signs(&step).ok()?;
+        step.into_iter().next().map(|(_, value)| value)
     }
 
-    pub(crate) fn isolate(&mut self, equation: &Frac, var: Var) -> Option<(Route, Frac)> {
+    /// Takes the signs in a result of [`Ring::solve`] to hold on all admissible states.
+    pub fn assume_signs(&mut self, solved: &[(Var, Frac)]) -> Result<(), Undefined> {
+        for (var, sign) in solved {
+            if let Atom::Sign(factor) = self.atom(*var).clone() {
+                self.assume_positive(&(sign * Frac::from(factor)))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn isolate(&mut self, equation: &Frac, var: Var) -> Option<(Route, Step)> {
         let mut equation = equation.clone();
+        let mut signs = Vec::new();
         for layer in 0..LAYERS {
             let groups = equation
                 .numerator()
@@ -99,7 +113,12 @@ impl Ring {
             let (subject, factor, rest) = match &groups[..] {
                 [(only, factor)] => (self.vanishing_part(only), factor.clone(), Poly::default()),
                 [(low, rest), (high, factor)] => (high.over(low), factor.clone(), rest.clone()),
-                _ => return Some((Route::Inverted, self.positive_root(&groups, var)?)),
+                _ => {
+                    return Some((
+                        Route::Inverted,
+                        [vec![(var, self.positive_root(&groups, var)?)], signs].concat(),
+                    ));
+                }
             };
             let value = self.divide(&(-&rest).into(), &factor.clone().into()).ok()?;
             if subject == Monomial::power(var, 1) {
@@ -111,9 +130,18 @@ impl Ring {
                 // A positive variable that equals −rest/factor leaves neither room to vanish alone.
                 let definite = self.is_definite(&factor.into())
                     || self.is_positive_atom(var) && self.is_definite(&rest.into());
-                return Some((if definite { safe } else { Route::Doubtful }, value));
+                return Some((
+                    if definite { safe } else { Route::Doubtful },
+                    [vec![(var, value)], signs].concat(),
+                ));
             }
             equation = self.peel(&subject, &value)?;
+            let agreement = self.signum(&(value * Frac::from(subject)));
+            if let [sign] = agreement.vars()[..]
+                && !self.leaves(sign).contains(&var)
+            {
+                signs.push((sign, agreement.coefficient(sign, 1)));
+            }
         }
         None
     }
@@ -175,43 +203,8 @@ impl Ring {
             .ok()
     }
 
-    /// The pairs of states in an equilibrium: some sided variables in terms of the others.
-    ///
-    /// The caller may write the equilibrium in variables of its own; `variables` lists the
-    /// indices to solve for, the preferred ones first.
-    pub fn equilibrium_in(
-        &mut self,
-        zero: &[Frac],
-        uniform: &[Frac],
-        variables: &[usize],
-    ) -> Result<Vec<(Var, Frac)>, Unsolved> {
-        let on = |ring: &mut Self, side| -> Vec<Var> {
-            variables
-                .iter()
-                .map(|index| ring.variable(*index, side))
-                .collect()
-        };
-        let sided = |ring: &mut Self, values: &[Frac], side| -> Result<Vec<Frac>, Unsolved> {
-            values
-                .iter()
-                .map(|value| ring.at(value, side).or(Err(Unsolved)))
-                .collect()
-        };
-        let (left, right) = (on(self, Side::Left), on(self, Side::Right));
-        let left_equations = sided(self, zero, Side::Left)?;
-        let mut solved = self.solve(&left_equations, &left)?;
-        let mut equations = sided(self, zero, Side::Right)?;
-        for value in uniform {
-            let jump = self
-                .jump(value)
-                .and_then(|jump| self.substitute(&jump, &solved));
-            equations.push(jump.or(Err(Unsolved))?);
-        }
-        solved.extend(self.solve(&equations, &right)?);
-        Ok(solved)
-    }
-
-    /// The pairs of states in one of the system's equilibria, solving for fields where it can.
+    /// The pairs of states in an equilibrium, as a result of [`Ring::solve`] for sided variables.
+    /// It solves for fields where it can.
     pub fn equilibrium(
         &mut self,
         system: &System,
@@ -219,7 +212,24 @@ impl Ring {
     ) -> Result<Vec<(Var, Frac)>, Unsolved> {
         let zero = self.convert_all(&equilibrium.zero).or(Err(Unsolved))?;
         let uniform = self.convert_all(&equilibrium.uniform).or(Err(Unsolved))?;
-        let variables: Vec<usize> = (0..system.variables.len()).rev().collect();
-        self.equilibrium_in(&zero, &uniform, &variables)
+        let mut solved = Vec::new();
+        for (side, uniform) in [(Side::Left, &[][..]), (Side::Right, &uniform)] {
+            let variables: Vec<Var> = (0..system.variables.len())
+                .rev()
+                .map(|index| self.variable(index, side))
+                .collect();
+            let mut equations = Vec::new();
+            for value in &zero {
+                equations.push(self.at(value, side).or(Err(Unsolved))?);
+            }
+            for value in uniform {
+                let jump = self
+                    .jump(value)
+                    .and_then(|jump| self.substitute(&jump, &solved));
+                equations.push(jump.or(Err(Unsolved))?);
+            }
+            solved.extend(self.solve(&equations, &variables)?);
+        }
+        Ok(solved)
     }
 }

@@ -38,9 +38,16 @@ impl Spec {
         lowering.check_requests()?;
         let mut system = lowering.system;
         system.inverse = inverse::read(&system, root.entries("inverse")?, widest)?;
-let lower = self.dimensions.iter().copied().filter(|other| *other < dimension).min();
-system.lowest = lower.and_then(|lower| self.system(lower).ok()).map(Into::into);
-Ok(system)
+        let lower = self
+            .dimensions
+            .iter()
+            .copied()
+            .filter(|other| *other < dimension)
+            .min();
+        system.lowest = lower
+            .and_then(|lower| self.system(lower).ok())
+            .map(Into::into);
+        Ok(system)
     }
 
     /// The system without its scalars.
@@ -75,7 +82,7 @@ Ok(system)
             inverse: Vec::new(),
             requests: self.requests.clone(),
             written: self.written.clone(),
-lowest: None,
+            lowest: None,
         })
     }
 

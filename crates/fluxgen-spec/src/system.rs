@@ -171,6 +171,6 @@ pub struct System {
     pub requests: Vec<Request>,
     /// The spec's own wording.
     pub written: Written,
-/// The same spec in the lowest of its dimensions, if that is lower than this one.
-pub lowest: Option<Arc<System>>,
+    /// The same spec in the lowest of its dimensions, if that is lower than this one.
+    pub lowest: Option<Arc<System>>,
 }

@@ -305,7 +305,7 @@ impl<'a> Printer<'a> {
     }
 
     /// A point quantity as a constant times something that has no constant factor as written.
-    fn scale_and_name(&mut self, value: &Frac) -> Option<(Frac, Ast)> {
+    pub fn scale_and_name(&mut self, value: &Frac) -> Option<(Frac, Ast)> {
         let declared = self.context.in_spec_variables(value).ok()?;
         let (scale, core) = self.context.scale_and_core(&declared);
         // The constant of a definition that is a sum goes with it.
