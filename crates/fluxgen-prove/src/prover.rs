@@ -147,6 +147,9 @@ impl<'a> Prover<'a> {
             }
         };
         for (index, residual) in residuals.iter().enumerate() {
+            if self.algebra.vanishes_in_parts(&residual.value, &images) {
+                continue;
+            }
             let value = self.algebra.ring.convert(&residual.value).ok()?;
             let value = self.algebra.ring.substitute(&value, &images).ok()?;
             if !self.algebra.vanishes(&value) {

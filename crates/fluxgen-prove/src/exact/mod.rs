@@ -1,9 +1,10 @@
 //! Exact arguments on the normal form: that something vanishes, or has a sign.
 
 mod convexity;
+mod inequality;
 mod sign;
 mod squares;
-mod weights;
+mod view;
 mod zero;
 
 use std::collections::BTreeSet;
