@@ -34,6 +34,7 @@ const GAS: &str = r#"
     state = { rho = "rho", m = "rho*v", E = "E" }
     flux = { rho = "rho*vn", m = "rho*v*vn + p*normal", E = "(E + p)*vn" }
     entropy.entropy = { U = "-rho*s/(gamma - 1)", F = "-rho*s*vn/(gamma - 1)" }
+    equilibrium.pressure.uniform = ["v", "p"]
     [scheme.ec.set]
     f.rho = "logmean(rho)*mean(vn)"
     f.m = "f.rho*mean(v) + mean(p)*normal"
@@ -149,7 +150,7 @@ fn entropy_dissipation_keeps_the_lake_at_rest() {
 }
 
 #[test]
-fn entropy_dissipation_of_a_gas_takes_the_exact_means() {
+fn entropy_dissipation_of_a_gas_keeps_the_pressure_at_a_contact() {
     proved_formulas(GAS, "entropy", 3);
     let formulas = proved_formulas(GAS, "entropy", 1);
     assert!(formulas.contains("wave_rho = logmean(rho)*("), "{formulas}");
@@ -204,4 +205,23 @@ fn a_base_may_give_rows_by_component_or_in_the_other_shape() {
         );
     proved_formulas(&water, "entropy", 1);
     proved_formulas(&water.replace("f.hv =", "f.hv_1 ="), "entropy", 1);
+}
+
+#[test]
+fn entropy_dissipation_of_a_large_system_is_proved_within_the_budget() {
+    let spec = include_str!("../../../../derive-specs/glm_mhd.toml");
+    let scheme = r#"
+        [scheme.ec]
+        form = { powell = "first", galilean = "first" }
+        [scheme.ec.set]
+        f.rho = "logmean(rho)*mean(vn)"
+        f.rho_v = "f.rho*mean(v) + (mean(rho)/mean(rho/p) + mean(dot(B, B))/2)*normal - mean(B)*mean(Bn)"
+        f.B = "mean(vn)*mean(B) - mean(Bn)*mean(v) + c_h*mean(Psi)*normal"
+        f.Psi = "c_h*mean(Bn)"
+        f.rho_E = """f.rho*(1/((gamma - 1)*logmean(rho/p)) - mean(dot(v, v))/2) + dot(f.rho_v, mean(v))
+            + dot(f.B, mean(B)) + f.Psi*mean(Psi) - mean(vn*dot(B, B))/2 + mean(dot(v, B))*mean(Bn)
+            - c_h*mean(Bn*Psi)"""
+    "#;
+    let (equations, _) = spec.split_once("[scheme").unwrap();
+    proved_formulas(&format!("{equations}{scheme}"), "entropy", 3);
 }

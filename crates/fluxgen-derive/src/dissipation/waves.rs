@@ -45,7 +45,9 @@ pub(super) fn jumps(
         ring,
         jacobian,
         has_logs,
+        density: None,
     };
+    means.density = means.lone_density(&waves).filter(|_| has_logs);
     let mut sums: Vec<Option<Ast>> = vec![None; omega.len()];
     let mut omega_jumps: Vec<Option<String>> = vec![None; omega.len()];
     let mut strengths = Vec::new();
@@ -137,6 +139,16 @@ struct Means<'a> {
     ring: Ring,
     jacobian: Jacobian,
     has_logs: bool,
+    /// The weight of the wave that carries mass, if the entropy has logarithms and only one such wave.
+    density: Option<Frac>,
+}
+
+/// How a weight varies along its wave.
+#[derive(PartialEq)]
+enum Degree {
+    Constant,
+    Linear,
+    Higher,
 }
 
 impl Means<'_> {
@@ -165,11 +177,18 @@ impl Means<'_> {
     }
 
     fn geometric(&mut self, value: &Frac) -> Option<Ast> {
-        let value = self.written(value);
-        Some(Ast::call(
-            "sqrt",
-            [Ast::call("prodmean", [value.clone(), value])],
-        ))
+        let product = |value: Ast| Ast::call("prodmean", [value.clone(), value]);
+        let root = self.ring.power(value, &Frac::from(2).inverse()?).ok()?;
+        let powers = || {
+            root.numerator()
+                .terms()
+                .iter()
+                .flat_map(|(monomial, _)| monomial.powers())
+        };
+        if powers().all(|(_, exponent)| exponent.as_whole().is_some()) {
+            return Some(product(self.written(&root)));
+        }
+        Some(Ast::call("sqrt", [product(self.written(value))]))
     }
 
     fn harmonic(&mut self, value: &Frac) -> Option<Ast> {
@@ -207,20 +226,52 @@ impl Means<'_> {
     /// For a jump along the wave alone, the logarithmic mean of a w that is linear in u gives ⟦u⟧
     /// exactly, and so does the geometric mean of a square. The harmonic mean is the mildest.
     fn of_weight(&mut self, wave: &Wave) -> Option<Ast> {
-        if !self.ring.is_definite(&wave.curvature) {
+        let Some((weight, degree)) = self.weight(wave) else {
             let curvature = self.written(&wave.curvature);
             let [left, right] = ["left", "right"]
                 .map(|side| Ast::call("abs", [Ast::call(side, [curvature.clone()])]));
             return Some(Ast::number(2) / (left + right));
+        };
+        match (degree, self.density.clone()) {
+            (Degree::Constant, _) => self.scaled(&weight, Self::harmonic),
+            (Degree::Linear, _) => self.scaled(&weight, Self::logarithmic),
+            (Degree::Higher, None) => self.scaled(&weight, Self::geometric),
+            // With p₋p₊/logmean(ρ) for p²/ρ, a contact in a gas keeps its pressure.
+            (Degree::Higher, Some(density)) => {
+                let square = self.ring.reduce(weight * &density);
+                Some(times(
+                    self.scaled(&square, Self::geometric)?,
+                    Ast::number(1) / self.logarithmic(&density)?,
+                ))
+            }
         }
+    }
+
+    /// |w| and how it varies along its wave, if its sign is known.
+    fn weight(&mut self, wave: &Wave) -> Option<(Frac, Degree)> {
+        self.ring.is_definite(&wave.curvature).then_some(())?;
         let weight = self.ring.abs(&wave.curvature).inverse()?;
         let slope = self.along(&weight, wave)?;
-        let mean = match (slope.is_zero(), self.along(&slope, wave)?.is_zero()) {
-            (true, _) => Self::harmonic,
-            (false, true) => Self::logarithmic,
-            (false, false) => Self::geometric,
+        let degree = match (slope.is_zero(), self.along(&slope, wave)?.is_zero()) {
+            (true, _) => Degree::Constant,
+            (false, true) => Degree::Linear,
+            (false, false) => Degree::Higher,
         };
-        self.scaled(&weight, mean)
+        Some((weight, degree))
+    }
+
+    /// The weight that is linear along its wave, if there is just one.
+    fn lone_density(&mut self, waves: &[Wave]) -> Option<Frac> {
+        let weights = waves.iter().filter_map(|wave| self.weight(wave));
+        let linear: Vec<_> = weights
+            .filter(|(_, degree)| *degree == Degree::Linear)
+            .collect();
+        let [(weight, _)] = &linear[..] else {
+            return None;
+        };
+        let (_, core) = self.ring.without_constants(weight)?;
+        let is_positive = self.ring.sign(&core) == Some(Sign::POSITIVE);
+        Some(if is_positive { core } else { weight.clone() })
     }
 
     fn along(&mut self, value: &Frac, wave: &Wave) -> Option<Frac> {
