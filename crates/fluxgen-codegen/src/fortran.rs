@@ -157,6 +157,9 @@ impl<'a> Printer<'a> {
             });
         }
         for output in &routine.outputs {
+            if output.values.is_empty() {
+                page.line(format!("{} = 0", output.name));
+            }
             for (place, value) in printing::entries(output) {
                 let entry = subscripted(output.name, place.into_iter().map(|index| index + 1));
                 page.line(format!("{entry} = {}", body.term(value)));

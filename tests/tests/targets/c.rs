@@ -38,7 +38,7 @@ fn run(subject: &Subject, header: &str) -> [Results; 2] {
 #[test]
 #[ignore = "needs gcc and g++"]
 fn every_spec_agrees_with_rust() {
-    for subject in subject::all().chain([&*LOG_MEAN]) {
+    for subject in subject::all() {
         let [doubles, floats] = run(subject, &subject.print(Target::C));
         subject.check(&doubles, Precision::Double);
         subject.check(&floats, Precision::Single);

@@ -2,7 +2,7 @@
 
 use fluxgen_codegen::Target;
 
-use crate::subject::{self, AWKWARD, LOG_MEAN, Precision, Results, Subject, numbers, shipped};
+use crate::subject::{self, AWKWARD, Precision, Results, Subject, numbers, shipped};
 use crate::tools::{Folder, documented_example, spoiled, words_after};
 
 const COMPILE: &str = "gfortran -std=f2008 -Werror -Wall -Wextra -pedantic -fcheck=bounds";
@@ -33,7 +33,7 @@ fn run(subject: &Subject, module: &str) -> Results {
 #[test]
 #[ignore = "needs gfortran"]
 fn every_spec_agrees_with_rust() {
-    for subject in subject::all().chain([&*LOG_MEAN]) {
+    for subject in subject::all() {
         subject.check(
             &run(subject, &subject.print(Target::Fortran)),
             Precision::Double,

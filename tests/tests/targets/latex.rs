@@ -2,7 +2,7 @@
 
 use fluxgen_codegen::Target;
 
-use crate::subject::{self, AWKWARD, shipped};
+use crate::subject::{self, AWKWARD, UNUSUAL, shipped};
 use crate::tools::{Folder, spoiled};
 
 /// Fails if the document does not compile, lacks a character, or has a display wider than the page.
@@ -54,6 +54,21 @@ fn shallow_water_reads_as_in_the_paper() {
         r"\paragraph{Derivation.}",
         r"For any real $\alpha_{\text{bottom}}$",
         r"f^{h} &= \mean{h} \mean{v_{n}}",
+    ];
+    for part in parts {
+        assert!(document.contains(part), "no `{part}` in {document}");
+    }
+}
+
+#[test]
+fn the_second_and_fourth_forms_have_their_conditions() {
+    let document = UNUSUAL[0].print(Target::Latex);
+    let document = document.split_whitespace().collect::<Vec<_>>().join(" ");
+    let parts = [
+        r"+ \jump{\boldsymbol{\omega} \cdot \boldsymbol{H}_{\text{drift}}} g^{\mathrm{num}}_{\text{drift}}",
+        r"- \jump{\boldsymbol{\omega} \cdot \boldsymbol{H}_{\text{drift}} g_{\text{drift}}}",
+        r"+ \jump{\boldsymbol{\omega}} \cdot (\boldsymbol{H} g)^{\mathrm{num}}_{\text{steepening}}",
+        r"- \jump{g_{\text{steepening}} \boldsymbol{\omega}} \cdot \boldsymbol{H}^{\mathrm{num}}_{\text{steepening}}",
     ];
     for part in parts {
         assert!(document.contains(part), "no `{part}` in {document}");

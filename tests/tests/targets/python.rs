@@ -21,7 +21,7 @@ fn run(subject: &Subject, module: &str, precision: Precision) -> Results {
 #[test]
 #[ignore = "needs Python with NumPy"]
 fn every_spec_agrees_with_rust() {
-    for subject in subject::all().chain([&*LOG_MEAN]) {
+    for subject in subject::all() {
         let module = subject.print(Target::Python);
         for precision in [Precision::Double, Precision::Single] {
             subject.check(&run(subject, &module, precision), precision);

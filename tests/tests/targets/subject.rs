@@ -1,13 +1,13 @@
 //! A spec's kernels, cases for them, and what the Rust kernels give there.
 
-use std::fs;
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{LazyLock, OnceLock};
 
+use fluxgen_build::{Lowered, Plan, SHIPPED_SPECS, Selection};
 use fluxgen_codegen::{Kernel, Number, RustNames, Target};
-use fluxgen_point::Analysis;
-use fluxgen_spec::{Rational, Source, Spec, System};
 
-use crate::tools::{Folder, repository};
+use fluxgen_spec::{Rational, Source, System};
+
+use crate::tools::Folder;
 
 /// What a driver prints for each case.
 pub const FUNCTIONS: [&str; 13] = [
@@ -63,59 +63,52 @@ pub static AWKWARD: LazyLock<Subject> =
 pub static LOG_MEAN: LazyLock<Subject> =
     LazyLock::new(|| Subject::new("log_mean", include_str!("log_mean.toml"), ratio_sweep));
 
-/// Each shipped spec by name, derived when it is first asked for.
-static SHIPPED: LazyLock<Vec<(String, OnceLock<Subject>)>> = LazyLock::new(|| {
-    let files = fs::read_dir(repository("derive-specs")).unwrap();
-    let names = files.map(|file| file.unwrap().file_name().into_string().unwrap());
-    let mut names: Vec<_> = names
-        .filter_map(|n| n.strip_suffix(".toml").map(str::to_owned))
-        .collect();
-    names.sort();
-    names
-        .into_iter()
-        .map(|name| (name, OnceLock::new()))
-        .collect()
+/// What the shipped specs leave out: `exp`, a selection, two forms, and empty arrays.
+pub static UNUSUAL: LazyLock<[Subject; 2]> = LazyLock::new(|| {
+    [
+        Subject::new("rare", include_str!("rare.toml"), mixed_cases),
+        Subject::new("still", include_str!("still.toml"), mixed_cases),
+    ]
 });
 
+/// A shipped spec, which is derived when it is first asked for.
 pub fn shipped(name: &str) -> &'static Subject {
-    let (_, subject) = SHIPPED.iter().find(|(known, _)| known == name).expect(name);
-    subject.get_or_init(|| {
-        let text = fs::read_to_string(repository(&format!("derive-specs/{name}.toml")));
-        Subject::new(name, &text.unwrap(), mixed_cases)
-    })
+    static DERIVED: LazyLock<Vec<OnceLock<Subject>>> =
+        LazyLock::new(|| SHIPPED_SPECS.iter().map(|_| OnceLock::new()).collect());
+    let mut specs = SHIPPED_SPECS.iter().zip(DERIVED.iter());
+    let ((_, text), subject) = specs.find(|((known, _), _)| *known == name).expect(name);
+    subject.get_or_init(|| Subject::new(name, text, mixed_cases))
 }
 
-/// The awkward spec and every shipped one.
+/// The specs of these tests, and every shipped one.
 pub fn all() -> impl Iterator<Item = &'static Subject> {
     let names: Vec<String> = match std::env::var("FLUXGEN_SPECS") {
         Ok(names) => names.split(',').map(str::to_owned).collect(),
-        Err(_) => SHIPPED.iter().map(|(name, _)| name.clone()).collect(),
+        Err(_) => SHIPPED_SPECS
+            .iter()
+            .map(|(name, _)| (*name).to_owned())
+            .collect(),
     };
-    [&*AWKWARD]
-        .into_iter()
-        .chain(names.into_iter().map(|name| shipped(&name)))
+    let own = [&*AWKWARD, &*LOG_MEAN].into_iter().chain(UNUSUAL.iter());
+    own.chain(names.into_iter().map(|name| shipped(&name)))
 }
 
 impl Subject {
     fn new(name: &str, text: &str, cases_of: fn(&System) -> Vec<Case>) -> Self {
-        let spec = Spec::read(&Source::new(name, text), &[]).unwrap();
+        let plan = Plan::new(Source::new(name, text), &Selection::default()).unwrap();
+        let mut derivations = plan.derive().unwrap();
+        derivations.sort_by_key(|derivation| derivation.proved().system().dimension);
         let (mut kernels, mut cases) = (Vec::new(), Vec::new());
-        for dimension in (1..=3).filter(|d| spec.dimensions().contains(d)) {
-            let system = Arc::new(spec.system(dimension).unwrap());
-            let analysis = Arc::new(Analysis::of(&system).unwrap());
-            for request in &system.requests {
-                let derivation =
-                    fluxgen_derive::derive(&system, &analysis, request, &|_| ()).unwrap();
-                let mut kernel = Kernel::lower(derivation.proved());
-                let steps = derivation.explain().into_iter();
-                kernel.derivation = steps.map(|step| (step.title, step.equations)).collect();
-                // The default of 1 would hide every term with the factor 1 − α.
-                for alpha in &mut kernel.parameters[system.parameters.len()..] {
-                    alpha.default = Number(Rational::from(alpha.name.len()) / Rational::from(32));
-                }
-                kernels.push(kernel);
-                cases.push(cases_of(&system));
+        for (derivation, kernel) in Lowered::new(derivations).schemes() {
+            let (system, mut kernel) = (derivation.proved().system(), kernel.clone());
+            let steps = derivation.explain().into_iter();
+            kernel.derivation = steps.map(|step| (step.title, step.equations)).collect();
+            // The default of 1 would hide every term with the factor 1 − α.
+            for alpha in &mut kernel.parameters[system.parameters.len()..] {
+                alpha.default = Number(Rational::from(alpha.name.len()) / Rational::from(32));
             }
+            kernels.push(kernel);
+            cases.push(cases_of(system));
         }
         Self {
             name: name.to_owned(),

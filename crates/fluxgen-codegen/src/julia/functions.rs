@@ -124,7 +124,8 @@ fn results(routine: &Routine, len: usize, print: impl Fn(&Term) -> String) -> St
     let vector = |values: &[Term]| {
         let mut entries: Vec<String> = values.iter().map(&print).collect();
         entries.resize(len.max(values.len()), "zero(RealT)".to_owned());
-        format!("SVector({})", entries.join(", "))
+        let element = if entries.is_empty() { "{0, RealT}" } else { "" };
+        format!("SVector{element}({})", entries.join(", "))
     };
     let results = routine.outputs.iter().map(|output| match output.shape {
         Shape::Scalar => print(&output.values[0]),

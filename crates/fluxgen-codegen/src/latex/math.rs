@@ -123,6 +123,19 @@ impl Math {
         a.operator("\\cdot", b, Binding::Dot)
     }
 
+    fn multiplied(self, other: Self) -> Self {
+        let (a, b) = (self.first(Binding::Product), other.later(Binding::Product));
+        // Side by side, 2 and 3 would read as 23, and 2 and a fraction as a mixed number.
+        let is_numeral = b.starts_with(|c| c.is_ascii_digit())
+            || a.source().ends_with(|c: char| c.is_ascii_digit())
+                && b.source().starts_with("\\frac");
+        if is_numeral {
+            a.operator("\\cdot", b, Binding::Product)
+        } else {
+            a.times(b)
+        }
+    }
+
     fn negated(self) -> Self {
         let binding = match self.binding {
             Binding::Dot => Binding::Dot,
@@ -191,19 +204,7 @@ impl<'a> Setter<'a> {
                 let base = self.set(a).later(Binding::Atom);
                 script(base, '^', &self.flat().set(b)).binding(Binding::Power)
             }
-            Operator::Mul => {
-                let a = self.set(a).first(Binding::Product);
-                let b = self.set(b).later(Binding::Product);
-                // Side by side, 2 and 3 would read as 23, and 2 and a fraction as a mixed number.
-                let is_numeral = b.starts_with(|c| c.is_ascii_digit())
-                    || a.source().ends_with(|c: char| c.is_ascii_digit())
-                        && b.source().starts_with("\\frac");
-                if is_numeral {
-                    a.operator("\\cdot", b, Binding::Product)
-                } else {
-                    a.times(b)
-                }
-            }
+            Operator::Mul => self.set(a).multiplied(self.set(b)),
         }
     }
 
@@ -211,15 +212,15 @@ impl<'a> Setter<'a> {
         if a.is_negative() && a.binding > Binding::Sum {
             return self.quotient(a.unsigned(), b).negated();
         }
+        // Fractions are never stacked, and a long numerator does not stand over a mere number.
         let is_digit = |c: char| c.is_ascii_digit();
         let is_over_number = b.source().chars().all(is_digit) && !a.starts_with(is_digit);
-        if !self.is_flat && is_over_number && a.width() > NUMERATOR {
-            return self
-                .quotient(digits("1"), b)
-                .times(a.later(Binding::Product));
+        let is_unwieldy = a.is_tall || is_over_number && a.width() > NUMERATOR;
+        if !self.is_flat && is_unwieldy && !b.is_tall && b.width() <= FRACTION {
+            return self.quotient(digits("1"), b).multiplied(a);
         }
         let width = a.width().max(b.width());
-        if self.is_flat || width > FRACTION {
+        if self.is_flat || b.is_tall || width > FRACTION {
             // It binds loosely, so that no factor follows a denominator.
             let (a, b) = (a.first(Binding::Product), b.later(Binding::Power));
             return a.operator("/", b, Binding::Dot);
@@ -329,6 +330,8 @@ mod tests {
                 "(mean(rho) + mean(vn))/2",
                 r"\frac{1}{2} (\mean{\varrho} + \mean{v_{n}})",
             ),
+            ("(1/rho)/vn", r"\frac{1}{v_{n}} \frac{1}{\varrho}"),
+            ("vn/(1/rho)", r"v_{n} / \left(\frac{1}{\varrho}\right)"),
             ("1 + -rho/2", r"1 - \frac{\varrho}{2}"),
             ("(-rho + 1)/2", r"\frac{-\varrho + 1}{2}"),
             ("-(rho + 1)*2", r"-(\varrho + 1) \cdot 2"),

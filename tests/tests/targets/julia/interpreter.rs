@@ -262,6 +262,10 @@ impl<'a> Module<'a> {
             "a local hides the function {name}"
         );
         match (name, arguments) {
+            ("SVector{0, RealT}", []) => match locals["RealT"] {
+                Value::Type(of) => Ok(Value::Empty(of)),
+                _ => panic!("RealT is not a type"),
+            },
             ("ntuple", &[closure, len]) => {
                 let (closure, len) = (parts(closure), self.evaluate(len, locals)?.number().0);
                 let entry = |index| {

@@ -18,6 +18,8 @@ pub enum Value {
     Type(Type),
     /// A tuple or an `SVector`.
     List(Vec<Value>),
+    /// An `SVector` without entries.
+    Empty(Type),
     Equations(Rc<Equations>),
 }
 
@@ -79,6 +81,7 @@ pub fn builtin(name: &str, arguments: &[Value]) -> Result<Value, DomainError> {
                     .collect(),
             )
         }
+        ("eltype", [Value::Empty(of)]) => Value::Type(*of),
         ("eltype", [list]) => Value::Type(promoted(list.list())),
         ("typeof", [value]) => Value::Type(value.number().1),
         ("Val", [value]) => value.clone(),
