@@ -5,6 +5,7 @@
 //! rate is its balance over its quadrature weight, plus the sources.
 
 mod boundary;
+mod bundle;
 mod surface;
 mod volume;
 
@@ -39,7 +40,7 @@ pub struct Solver<'a> {
     pub(crate) mesh: &'a Mesh,
     pub(crate) kernel: &'a dyn Kernel,
     pub(crate) shape: Shape,
-    /// For the last block, and for all others.
+    /// For all blocks but the last, and for the last, which may have fewer elements.
     volumes: [Volume; 2],
     surface: Surface<'a>,
     face_fluxes: Aligned,
@@ -87,7 +88,7 @@ impl<'a> Solver<'a> {
             mesh,
             kernel: volume,
             shape,
-            volumes: [last, 0].map(|block| Volume::new(mesh, mesh.layout.lanes(block))),
+            volumes: [0..last, last..last + 1].map(|blocks| Volume::new(mesh, blocks)),
             face_fluxes: surface.allocate(),
             surface,
             inverse_weights: mesh.weights().iter().map(|w| w.recip()).collect(),
@@ -131,8 +132,20 @@ impl<'a> Solver<'a> {
             "size of the rate"
         );
         self.evaluate_faces(states, time);
-        let work = |block, [rate]: [ColumnsMut; 1]| {
-            self.block_rate(block, states.slice(blocks.range(block)), time, rate)
+        let work = |block, [mut out]: [ColumnsMut; 1]| {
+            // The sums are built up in aligned memory, which the caller's need not be.
+            let mut rate = Scratch::new(out.width(), out.len());
+            let mut rate = rate.columns();
+            self.block_rate(
+                block,
+                states.slice(blocks.range(block)),
+                time,
+                rate.reborrow(),
+            )?;
+            for row in 0..out.width() {
+                out.column_mut(row).copy_from_slice(rate.column_mut(row));
+            }
+            Ok(())
         };
         let rate = ColumnsMut::new(rate, states.len());
         let outcome = blocks.reduce([rate], work, |a, b| Fault::merge(a, b, |(), ()| ()));
@@ -174,11 +187,8 @@ impl<'a> Solver<'a> {
     ) -> Result<(), Fault> {
         let (mesh, rows) = (self.mesh, self.shape.rows);
         let nodes = mesh.layout.blocks().range(block);
-        for row in 0..rows {
-            rate.column_mut(row).fill(0.0);
-        }
-        let volume = &self.volumes[usize::from(nodes.end < mesh.nodes())];
-        volume.add(self.kernel, mesh, nodes.clone(), states, rate.reborrow());
+        let volume = &self.volumes[usize::from(nodes.end == mesh.nodes())];
+        volume.write(self.kernel, block, states, rate.reborrow());
         self.surface
             .add(block, self.face_fluxes.view(), rate.reborrow());
         widest(

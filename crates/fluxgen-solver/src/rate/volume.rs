@@ -1,201 +1,150 @@
-//! The pairs of nodes inside the elements of one block.
-//!
-//! A tile is a bundle of grid lines along one axis, copied so that the position along the line is
-//! the slowest index. The pairs of one diagonal of Q are then two contiguous, shifted ranges.
+//! The pairs of nodes inside elements. A block's grid lines are copied out bundle by bundle.
 
 use std::ops::Range;
 
-use crate::scratch::Scratch;
-use crate::simd::{PACK, update, widest};
+use super::bundle::Bundle;
+use crate::scratch::{Aligned, Scratch};
+use crate::simd::{PACK, prefetch};
 use crate::transfer::Transfer;
-use crate::{Columns, ColumnsMut, Kernel, Mesh, Operation, Operator};
+use crate::{Columns, ColumnsMut, Kernel, Mesh, Operation};
 
-/// A tile has about this many nodes, so that it stays in the first-level cache.
-const TILE_NODES: usize = 128;
-
-/// The tiles of every block that has a certain number of elements.
+/// The volume terms of consecutive blocks that have the same number of elements.
 pub(super) struct Volume {
+    first_block: usize,
+    bundle: Bundle,
+    /// The bundles of one block.
     tiles: Vec<Tile>,
-    /// The batches of a tile, for each number of lines that occurs.
-    patterns: Vec<Vec<Batch>>,
-    largest_tile: usize,
+    /// The columns of the normals of each tile of each block, in the order of their use.
+    normals: Aligned,
 }
 
+/// Where the nodes of one bundle lie in a block.
 struct Tile {
     axis: usize,
-    len: usize,
+    /// The node in each slot. The block's last line is repeated to fill the bundle.
+    nodes: Vec<usize>,
     gather: Transfer,
     scatter: Transfer,
-    pattern: usize,
 }
 
-/// Consecutive nonzero entries of one diagonal of Q, on all lines of a tile.
-struct Batch {
-    left: Range<usize>,
-    right: Range<usize>,
-    /// The entry of Q for each pair.
-    coefficients: Vec<f64>,
-}
-
-impl Volume {
-    pub(super) fn new(mesh: &Mesh, lanes: usize) -> Self {
+impl Tile {
+    fn new(mesh: &Mesh, lanes: usize, axis: usize, lines: Range<usize>, width: usize) -> Self {
         let n = mesh.operator().len();
-        let lines = lanes * mesh.nodes_per_element() / n;
-        let width = (TILE_NODES / n / PACK).max(1) * PACK;
-        let axes = if n == 1 { 0 } else { mesh.dimension() };
-        let tile = |axis: usize, first: usize| {
-            let (stride, count) = (lanes * n.pow(axis as u32), width.min(lines - first));
-            let node = |slot: usize| {
-                let (position, line) = (slot / count, first + slot % count);
-                line % stride + stride * (position + n * (line / stride))
-            };
-            Tile {
-                axis,
-                len: n * count,
-                gather: Transfer::new((0..n * count).map(|slot| [node(slot), slot])),
-                scatter: Transfer::new((0..n * count).map(|slot| [slot, node(slot)])),
-                pattern: usize::from(count == width),
-            }
+        let stride = lanes * n.pow(axis as u32);
+        let node = |slot: usize| {
+            let line = (lines.start + slot % width).min(lines.end - 1);
+            line % stride + stride * (slot / width + n * (line / stride))
         };
-        let counts = [lines % width, if lines < width { 0 } else { width }];
+        let (slots, is_real) = (0..n * width, |slot: &usize| slot % width < lines.len());
         Self {
-            tiles: (0..axes)
-                .flat_map(|axis| {
-                    (0..lines)
-                        .step_by(width)
-                        .map(move |first| tile(axis, first))
-                })
-                .collect(),
-            patterns: counts.map(|count| batches(mesh.operator(), count)).into(),
-            largest_tile: n * width.min(lines),
+            axis,
+            nodes: slots.clone().map(node).collect(),
+            gather: Transfer::new(slots.clone().map(|slot| [node(slot), slot])),
+            scatter: Transfer::new(slots.filter(is_real).map(|slot| [slot, node(slot)])),
         }
     }
 
-    /// Adds the volume terms of the block with the given nodes to `sums`.
-    pub(super) fn add(
+    /// 2Q times the mean metric. With Q inside the normal a pair is just like a face, and a
+    /// dissipative kernel dissipates whatever the sign of Q.
+    fn write_normals(&self, bundle: &Bundle, metric: &[f64], normals: &mut [f64]) {
+        for (normals, &(positions, q)) in normals.chunks_mut(bundle.lines).zip(&bundle.pairs) {
+            let [left, right] = positions.map(|position| &self.nodes[position * bundle.lines..]);
+            for (line, normal) in normals.iter_mut().enumerate() {
+                *normal = q * (metric[left[line]] + metric[right[line]]);
+            }
+        }
+    }
+}
+
+impl Volume {
+    pub(super) fn new(mesh: &Mesh, blocks: Range<usize>) -> Self {
+        let (lanes, dimension) = (mesh.layout.lanes(blocks.start), mesh.dimension());
+        let lines = lanes * mesh.nodes_per_element() / mesh.operator().len();
+        let bundle = Bundle::new(mesh.operator(), lines);
+        let (width, pairs) = (bundle.lines, bundle.pair_count());
+        let axes = if pairs == 0 { 0 } else { dimension };
+        let tile = |axis, first: usize| {
+            Tile::new(mesh, lanes, axis, first..lines.min(first + width), width)
+        };
+        let tiles: Vec<Tile> = (0..axes)
+            .flat_map(|axis| {
+                (0..lines)
+                    .step_by(width)
+                    .map(move |first| tile(axis, first))
+            })
+            .collect();
+
+        let mut normals = Aligned::new(1, blocks.len() * tiles.len() * dimension * pairs);
+        let [values] = normals.view_mut().into_arrays();
+        for (index, column) in values.chunks_mut(pairs.max(1)).enumerate() {
+            let (count, component) = (index / dimension, index % dimension);
+            let (block, tile) = (
+                blocks.start + count / tiles.len(),
+                &tiles[count % tiles.len()],
+            );
+            let metric = mesh
+                .metric(tile.axis)
+                .slice(mesh.layout.blocks().range(block));
+            tile.write_normals(&bundle, metric.column(component), column);
+        }
+        Self {
+            first_block: blocks.start,
+            bundle,
+            tiles,
+            normals,
+        }
+    }
+
+    /// Writes the volume terms of one block to `sums`.
+    pub(super) fn write(
         &self,
         kernel: &dyn Kernel,
-        mesh: &Mesh,
-        block: Range<usize>,
+        block: usize,
         states: Columns,
         mut sums: ColumnsMut,
     ) {
         if self.tiles.is_empty() {
-            return;
+            return (0..sums.width()).for_each(|row| sums.column_mut(row).fill(0.0));
         }
         let (shape, none) = (kernel.shape(), Columns::none());
         let mut nodes = Scratch::new(shape.node, states.len());
         let mut nodes = nodes.columns();
         kernel.apply(Operation::Node, states, none, none, nodes.reborrow());
 
-        let width = shape.node + 2 * shape.dimension + shape.rows + shape.outputs(Operation::Pair);
-        let mut memory = Scratch::new(width, self.largest_tile);
+        let (bundle, pairs) = (&self.bundle, self.bundle.pair_count());
+        let mut lines = Scratch::new(shape.node.max(shape.rows), bundle.node_count());
+        let mut fluxes = Scratch::new(shape.outputs(Operation::Pair), pairs);
+        let (mut lines, mut fluxes) = (lines.columns(), fluxes.columns());
+        let size = shape.dimension * pairs;
+        let mut stream =
+            &self.normals.view().column(0)[(block - self.first_block) * self.tiles.len() * size..];
+        let portion = size
+            .div_ceil(bundle.batch_count() + 2)
+            .next_multiple_of(PACK);
         for tile in &self.tiles {
-            let mut work = Work::new(kernel, memory.columns().slice(0..tile.len));
-            tile.gather.copy(nodes.view(), work.nodes.reborrow());
-            let metric = mesh.metric(tile.axis).slice(block.clone());
-            tile.gather.copy(metric, work.metrics.reborrow());
-            widest(
-                #[inline(always)]
-                || work.sweep(&self.patterns[tile.pattern]),
+            let normals = Columns::new(&stream[..size], pairs);
+            stream = &stream[size..];
+            // The next tile's normals are fetched in portions, as few can be under way at once.
+            let mut portions = stream[..size.min(stream.len())].chunks(portion);
+            let mut fetch = || prefetch(portions.next().unwrap_or_default());
+
+            let (mut values, _) = lines.reborrow().split_columns(shape.node);
+            tile.gather.copy(nodes.view(), values.reborrow());
+            bundle.evaluate(
+                kernel,
+                values.view(),
+                normals,
+                fluxes.reborrow(),
+                &mut fetch,
             );
-            tile.scatter.add(work.sums.view(), sums.reborrow());
-        }
-    }
-}
-
-fn batches(operator: &Operator, lines: usize) -> Vec<Batch> {
-    let mut batches = Vec::new();
-    for (offset, diagonal) in operator.diagonals() {
-        let mut first = 0;
-        for run in diagonal.split(|&q| q == 0.0) {
-            let slots = |first: usize| first * lines..(first + run.len()) * lines;
-            if !run.is_empty() {
-                batches.push(Batch {
-                    left: slots(first),
-                    right: slots(first + offset),
-                    coefficients: run.iter().flat_map(|&q| vec![q; lines]).collect(),
-                });
-            }
-            first += run.len() + 1;
-        }
-    }
-    batches
-}
-
-/// The working memory of one tile.
-struct Work<'a> {
-    kernel: &'a dyn Kernel,
-    nodes: ColumnsMut<'a>,
-    metrics: ColumnsMut<'a>,
-    sums: ColumnsMut<'a>,
-    normals: ColumnsMut<'a>,
-    fluxes: ColumnsMut<'a>,
-}
-
-impl<'a> Work<'a> {
-    fn new(kernel: &'a dyn Kernel, memory: ColumnsMut<'a>) -> Self {
-        let shape = kernel.shape();
-        let (nodes, rest) = memory.split_columns(shape.node);
-        let (metrics, rest) = rest.split_columns(shape.dimension);
-        let (sums, rest) = rest.split_columns(shape.rows);
-        let (normals, fluxes) = rest.split_columns(shape.dimension);
-        Self {
-            kernel,
-            nodes,
-            metrics,
-            sums,
-            normals,
-            fluxes,
-        }
-    }
-
-    #[inline(always)]
-    fn sweep(&mut self, batches: &[Batch]) {
-        let rows = self.sums.width();
-        for row in 0..rows {
-            self.sums.column_mut(row).fill(0.0);
-        }
-        for batch in batches {
-            let pairs = 0..batch.coefficients.len();
-            self.set_normals(batch);
-            self.kernel.apply(
-                Operation::Pair,
-                self.nodes.view().slice(batch.left.clone()),
-                self.nodes.view().slice(batch.right.clone()),
-                self.normals.view().slice(pairs.clone()),
-                self.fluxes.reborrow().slice(pairs.clone()),
-            );
-            let fluxes = self.fluxes.view().slice(pairs);
-            for row in 0..rows {
-                // A conservative kernel has one flux for both sides.
-                let (minus, plus) = (
-                    fluxes.column(row),
-                    fluxes.column(fluxes.width() - rows + row),
-                );
-                let sums = self.sums.column_mut(row);
-                update(&mut sums[batch.left.start..], minus, |sum, flux| sum - flux);
-                update(&mut sums[batch.right.start..], plus, |sum, flux| sum + flux);
-            }
-        }
-    }
-
-    /// 2Q times the mean metric. With Q inside the normal, a pair is just like a face, and a
-    /// dissipative kernel dissipates whatever the sign of Q.
-    #[inline(always)]
-    fn set_normals(&mut self, batch: &Batch) {
-        for k in 0..self.metrics.width() {
-            let metric = self.metrics.view().column(k);
-            let sides = metric[batch.left.clone()]
-                .iter()
-                .zip(&metric[batch.right.clone()]);
-            let normals = self
-                .normals
-                .column_mut(k)
-                .iter_mut()
-                .zip(&batch.coefficients);
-            for ((normal, q), (left, right)) in normals.zip(sides) {
-                *normal = q * (left + right);
+            fetch();
+            // The nodes are done with, and their memory is in the cache.
+            let (mut balances, _) = lines.reborrow().split_columns(shape.rows);
+            bundle.balance(fluxes.view(), balances.reborrow());
+            fetch();
+            match tile.axis {
+                0 => tile.scatter.copy(balances.view(), sums.reborrow()),
+                _ => tile.scatter.add(balances.view(), sums.reborrow()),
             }
         }
     }
