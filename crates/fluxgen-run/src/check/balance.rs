@@ -14,7 +14,10 @@ use super::{DEGREE, POINTS};
 /// The number of separate equilibria, each with its own uniform values, that one line tries.
 const EQUILIBRIA: u64 = 3;
 
-/// A state's rate without sources, and what a flux of size 1 can add to it.
+/// The limit for a mean over the mesh, in which most of the round-off cancels.
+const MEAN_LIMIT: f64 = 1e-14;
+
+/// A state's rate, and what a flux of size 1 can add to it.
 pub(super) struct Rate {
     pub(super) values: Vec<f64>,
     pub(super) gain: f64,
@@ -48,8 +51,8 @@ pub(super) struct Balances<'a> {
     random: Sampler,
     /// The largest size of the fluxes of each row.
     flux_sizes: Vec<f64>,
-    /// The largest size of each entry of each ω.
-    omega_sizes: Vec<f64>,
+    /// For each entropy, the mean over the pairs of the size of ω times that of the fluxes.
+    entropy_sizes: Vec<f64>,
 }
 
 /// A Cartesian mesh of finite volumes, and a warped one for DGSEM.
@@ -82,18 +85,17 @@ impl<'a> Balances<'a> {
         mut random: Sampler,
     ) -> Self {
         let pairs = Pairs::chain(kernel, points, &mut random);
+        let fluxes = pairs.flux_sizes(kernel);
+        let omegas = pairs.sizes(kernel, Operation::EntropyVariables);
+        let mean_product = |omega| dot(omega, &fluxes) / pairs.len as f64;
         Self {
             proved,
             kernel,
             points,
             random,
-            flux_sizes: pairs.peaks(&pairs.flux_sizes(kernel)),
-            omega_sizes: pairs.peaks(&pairs.sizes(kernel, Operation::EntropyVariables)),
+            flux_sizes: pairs.peaks(&fluxes),
+            entropy_sizes: omegas.chunks(fluxes.len()).map(mean_product).collect(),
         }
-    }
-
-    pub(super) fn flux_sizes(&self) -> &[f64] {
-        &self.flux_sizes
     }
 
     fn solver(&self, mesh: &'a Mesh) -> Solver<'a> {
@@ -124,9 +126,8 @@ impl<'a> Balances<'a> {
         let rates = self.solver(mesh).entropy_rates(&state, &rate.values);
         let request = &self.proved.scheme().request;
         let line = |&index: &usize| {
-            let omega = &self.omega_sizes[index * self.flux_sizes.len()..];
-            let size = rate.gain * dot(omega, &self.flux_sizes);
-            let mut outcome = Outcome::round_off([(rates[index], size)]);
+            let size = rate.gain * self.entropy_sizes[index];
+            let mut outcome = Outcome::within(MEAN_LIMIT, [(rates[index], size)]);
             if let Outcome::Residual { value, .. } = &mut outcome
                 && !request.conserve.contains(&index)
             {
@@ -162,7 +163,7 @@ impl<'a> Balances<'a> {
             .collect();
         let outcome = match totals.is_empty() {
             true => Outcome::Skipped("every row has a nonconservative term".to_owned()),
-            false => Outcome::round_off(totals),
+            false => Outcome::within(MEAN_LIMIT, totals),
         };
         CheckLine::new("conservation", outcome)
     }

@@ -84,7 +84,6 @@ fn examine(
         kernel,
         exact: &exact,
         centre: &points[0],
-        flux_sizes: balances.flux_sizes(),
     };
     lines.extend([convergence.line(), pairs.single_precision(single)]);
     Ok(lines)

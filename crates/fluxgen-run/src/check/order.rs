@@ -3,19 +3,20 @@
 //! Nothing is stepped in time, so the equations need not be hyperbolic. The mesh is refined by
 //! shrinking a patch of a few elements about one point, which reaches round-off at no extra cost.
 
-use fluxgen_solver::{Boundary, Kernel, Mesh, Operator, Point, Solver};
+use fluxgen_point::Sampler;
+use fluxgen_solver::{Boundary, Kernel, Mesh, Operation, Operator, Point, Solver};
 use fluxgen_spec::System;
 
 use super::DEGREE;
 use super::balance::Rate;
 use super::exact::Exact;
 use super::line::{CheckLine, Outcome};
-use super::sample::states;
+use super::sample::{Pairs, states};
 
 /// The patch is halved at most this often.
 const LEVELS: i32 = 22;
 
-/// Errors below this share of the size of the fluxes' terms tell nothing about the order.
+/// Errors below this share of the size of the rate's terms tell nothing about the order.
 const ROUND_OFF: f64 = 1e-13;
 
 /// The wave vector. Its first entry is 1, since a spec without `normal` is written for that.
@@ -27,7 +28,6 @@ pub(super) struct Convergence<'a> {
     pub(super) kernel: &'a dyn Kernel,
     pub(super) exact: &'a Exact,
     pub(super) centre: &'a [f64],
-    pub(super) flux_sizes: &'a [f64],
 }
 
 impl Convergence<'_> {
@@ -41,7 +41,7 @@ impl Convergence<'_> {
 
     /// The least order among the rows.
     pub(super) fn line(&self) -> CheckLine {
-        let mut histories = vec![Vec::new(); self.flux_sizes.len()];
+        let mut histories = vec![Vec::new(); self.system.rows.len()];
         let mut open = vec![true; histories.len()];
         for level in 1..=LEVELS {
             let Some(errors) = self.errors(0.5_f64.powi(level)) else {
@@ -109,21 +109,21 @@ impl Convergence<'_> {
     /// altogether if the wave leaves the admissible set on so large a patch.
     fn errors(&self, size: f64) -> Option<Vec<Option<f64>>> {
         let mesh = self.patch(size);
-        let (errors, gain) = self.nodal_errors(&mesh, 0.0)?;
+        let (errors, sizes) = self.nodal_errors(&mesh, 0.0)?;
         // A wave that is moved by next to nothing has the same errors, but for their round-off.
-        let (twins, _) = self.nodal_errors(&mesh, 1e-9 * size)?;
-        let rows = errors.iter().zip(&twins).zip(self.flux_sizes);
-        let judge = |((errors, twins), flux_size): ((&Vec<f64>, &Vec<f64>), &f64)| {
+        let (twins, _) = self.nodal_errors(&mesh, 1e-4 * size)?;
+        let rows = errors.iter().zip(&twins).zip(&sizes);
+        let judge = |((errors, twins), term_size): ((&Vec<f64>, &Vec<f64>), &f64)| {
             let error = mesh.mean(|node| errors[node].abs());
             let noise = mesh.mean(|node| (errors[node] - twins[node]).abs());
-            let is_round_off = error <= 100.0 * noise + ROUND_OFF * gain * flux_size;
+            let is_round_off = error <= 100.0 * noise + ROUND_OFF * term_size;
             (!is_round_off).then_some(error)
         };
         Some(rows.map(judge).collect())
     }
 
-    /// By row and node, the solver's rate less the exact one; and the gain of the mesh.
-    fn nodal_errors(&self, mesh: &Mesh, shift: f64) -> Option<(Vec<Vec<f64>>, f64)> {
+    /// By row and node, the solver's rate less the exact one; and by row, the size of its terms.
+    fn nodal_errors(&self, mesh: &Mesh, shift: f64) -> Option<(Vec<Vec<f64>>, Vec<f64>)> {
         let phase = |x: Point| shift + (0..3).map(|k| WAVE[k] * x[k]).sum::<f64>();
         let nodes = 0..mesh.nodes();
         let wave: Vec<_> = nodes
@@ -139,7 +139,7 @@ impl Convergence<'_> {
             .collect();
         let solver = Solver::new(mesh, self.kernel, self.kernel, copies);
         let solver = solver.expect("the patch fits the kernel");
-        let rows = self.flux_sizes.len();
+        let rows = self.system.rows.len();
         let rate = Rate::new(solver, &states(self.kernel, &points), rows * mesh.nodes());
         // Of finite volumes, only the middle one has all its neighbours.
         let counts =
@@ -153,7 +153,21 @@ impl Convergence<'_> {
             }
         };
         let row = |row| nodes.clone().map(|node| error(row, node)).collect();
-        Some(((0..rows).map(row).collect(), rate.gain))
+        Some(((0..rows).map(row).collect(), self.sizes(&points, rate.gain)))
+    }
+
+    /// The size of the terms that make up the rate of each row, at a few of the points.
+    fn sizes(&self, points: &[&[f64]], gain: f64) -> Vec<f64> {
+        let few = points.windows(2).step_by(points.len().div_ceil(8));
+        let few: Vec<_> = few.map(|pair| [pair[0], pair[1]]).collect();
+        let pairs = Pairs::new(self.kernel, &few, &mut Sampler::new(self.system, 1));
+        let fluxes = pairs.peaks(&pairs.flux_sizes(self.kernel));
+        let sources = pairs.peaks(&pairs.sizes(self.kernel, Operation::Source));
+        fluxes
+            .iter()
+            .zip(sources)
+            .map(|(flux, source)| gain * flux + source)
+            .collect()
     }
 }
 
