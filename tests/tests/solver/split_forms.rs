@@ -3,8 +3,10 @@
 //! Two statements of the paper are corrected here: the second form's volume term lacks a factor 2,
 //! and none of the listed fluxes of the fourth form equals the blend with α = 2/3.
 
+use fluxgen_build::{Plan, Selection};
 use fluxgen_run::{LoadedKernel, load_kernels};
 use fluxgen_solver::{Boundary, Mesh, Operator, Solver};
+use fluxgen_spec::Source;
 
 /// ∂t g + h ∂x g = 0. No scheme has to conserve the entropy.
 const SYSTEM: &str = r#"
@@ -59,7 +61,9 @@ fn kernels() -> Vec<LoadedKernel> {
         )
     };
     let spec = SYSTEM.to_owned() + &rows.enumerate().map(scheme).collect::<String>();
-    load_kernels(&crate::prove(&spec).iter().collect::<Vec<_>>()).unwrap()
+    let plan = Plan::new(Source::new("table", spec), &Selection::default()).unwrap();
+    let derived = plan.derive().unwrap();
+    load_kernels(&derived.iter().map(|d| d.proved()).collect::<Vec<_>>()).unwrap()
 }
 
 /// One element on [−1, 1] with rough data.
