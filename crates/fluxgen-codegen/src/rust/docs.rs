@@ -1,6 +1,7 @@
 //! Doc comments in which the text of a spec stays text: no link, no markup and no doc test.
 
 use crate::Kernel;
+use crate::printing::prose::printable;
 
 const WIDTH: usize = 92;
 
@@ -44,24 +45,20 @@ pub(super) fn of_kernel(kernel: &Kernel) -> Vec<String> {
 
 /// Text as a paragraph, with everything escaped that Markdown would act on.
 pub(super) fn prose(text: &str) -> Vec<String> {
-    let escape = |word: &String| {
-        let is_number = word
-            .trim_end_matches(['.', ')'])
-            .chars()
-            .all(|c| c.is_ascii_digit());
-        let mut escaped = String::new();
-        for (place, letter) in word.char_indices() {
-            let opens_block = place == 0 && "#+-=_|".contains(letter);
-            let ends_label =
-                (is_number && ".)".contains(letter)) || word[place..].starts_with("://");
-            if "\\`*[]<>~&".contains(letter) || opens_block || ends_label {
-                escaped.push('\\');
-            }
-            escaped.push(letter);
+    let mut escaped = String::new();
+    for letter in text.chars() {
+        escaped.extend("\\`*[]<>~&".contains(letter).then_some('\\'));
+        escaped.push(letter);
+    }
+    let mut lines = wrapped("", 0, words(&escaped.replace("://", "\\://")).into_iter());
+    for line in &mut lines {
+        // What opens a list, a heading or a table only does so at the start of a line.
+        let mark = line.len() - line.trim_start_matches(|c: char| c.is_ascii_digit()).len();
+        if line[mark..].starts_with(['#', '+', '-', '=', '_', '|', '.', ')']) {
+            line.insert(mark, '\\');
         }
-        escaped
-    };
-    wrapped("", 0, words(text).iter().map(escape))
+    }
+    lines
 }
 
 /// Text for a fenced block, which only a run of backticks could end.
@@ -69,12 +66,9 @@ fn verbatim(heading: &str, indent: usize, text: &str) -> Vec<String> {
     wrapped(heading, indent, words(&text.replace('`', "'")).into_iter())
 }
 
-/// The words of a text, without control characters and those that reorder what follows.
 fn words(text: &str) -> Vec<String> {
-    let is_reordering = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control() || is_reordering(c));
-    words
-        .filter(|word| !word.is_empty())
+    printable(text)
+        .split_whitespace()
         .map(str::to_owned)
         .collect()
 }

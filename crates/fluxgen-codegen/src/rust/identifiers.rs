@@ -58,7 +58,7 @@ fn is_free(word: &str) -> bool {
 
 /// The identifier for a local of a routine. No such local ends with an underscore.
 pub(super) fn local(name: &str) -> Ident {
-    let is_taken = !is_free(name) || name == "mode";
+    let is_taken = !is_free(name) || ["mode", "fma", "num", "least"].contains(&name);
     identifier(&format!("{name}{}", if is_taken { "_" } else { "" }))
 }
 

@@ -1,7 +1,7 @@
 //! A routine as a Rust method.
 
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use super::identifiers::{identifier, local};
 use crate::{Op, Output, Routine, Shape, Step, Term};
@@ -34,10 +34,11 @@ impl Method<'_> {
         let guards: Vec<TokenStream> = guards.collect();
         if !guards.is_empty() {
             let len = Literal::usize_unsuffixed(output.values.len());
-            let tests = guards
-                .iter()
-                .map(|guard| quote!(#guard >= T::from_f64(T::LEAST_POSITIVE)));
-            result = quote!(if #(#tests)&&* { #result } else { [T::from_f64(f64::NAN); #len] });
+            let tests = guards.iter().map(|guard| quote!(#guard >= least));
+            result = quote! {
+                let least = T::from_f64(T::LEAST_POSITIVE);
+                if #(#tests)&&* { #result } else { [T::from_f64(f64::NAN); #len] }
+            };
         }
         let visibility = is_public.then(|| quote!(pub));
         self.assemble(
@@ -65,14 +66,14 @@ impl Method<'_> {
         } else {
             quote!([#(#results),*])
         };
-        let mode = if super::needs_mode(self.routine) {
+        let mode = if self.fuses() || self.routine.has_log_mean() {
             quote!(mode)
         } else {
             quote!(_)
         };
         self.assemble(
             quote!(fn),
-            quote!(#mode: Mode,),
+            quote!(#mode: Mode<'_, T>,),
             quote!([#kind; #count]),
             result,
         )
@@ -95,16 +96,41 @@ impl Method<'_> {
             let len = Literal::usize_unsuffixed(input.len);
             quote!(#name: &[T; #len])
         });
-        let steps = routine.steps.iter().map(|step| self.step(step));
+        let has_number = routine.contains(|term| matches!(term, Term::Number(_)));
+        let num = has_number.then(|| quote!(let num = T::from_f64;));
+        let fma = self
+            .fuses()
+            .then(|| quote!(let fma = |a, b, c| mode.fma(a, b, c);));
+        let unpacked = (0..routine.inputs.len()).map(|array| self.unpack(array));
+        let steps = routine.steps.iter().filter(|step| input_of(step).is_none());
+        let steps = steps.map(|step| self.step(step));
         let (name, summary) = (identifier(routine.name), format!(" {}", routine.summary));
         quote! {
             #[doc = #summary]
             #[inline(always)]
             #keywords #name(&self, #mode #(#inputs),*) -> #kind {
+                #num #fma
+                #(#unpacked)*
                 #(#steps)*
                 #result
             }
         }
+    }
+
+    fn fuses(&self) -> bool {
+        super::applies(self.routine, &[Op::MulAdd])
+    }
+
+    /// One pattern for all the steps that name an entry of an argument.
+    fn unpack(&self, array: usize) -> Option<TokenStream> {
+        let input = &self.routine.inputs[array];
+        let entry = |index| {
+            let mut steps = self.routine.steps.iter();
+            let step = steps.find(|step| input_of(step) == Some((array, index)));
+            step.map_or(quote!(_), |step| local(step.names()[0]).into_token_stream())
+        };
+        let (entries, name) = ((0..input.len).map(entry), identifier(input.name));
+        (self.routine.reads(array)).then(|| quote!(let [#(#entries),*] = *#name;))
     }
 
     fn step(&self, step: &Step) -> TokenStream {
@@ -112,7 +138,13 @@ impl Method<'_> {
         let terms = step.terms().iter().map(|term| self.term(term).0);
         match step {
             Step::Let { .. } => quote!(let #(#names)* = #(#terms)*;),
-            Step::LogMean { .. } => quote!(let (#(#names),*) = mode.log_mean(#(#terms),*);),
+            Step::LogMean { .. } => {
+                let columns = log_columns(self.routine);
+                let own = log_column(self.routine, step);
+                let index = columns.iter().position(|column| Some(*column) == own);
+                let index = Literal::usize_unsuffixed(index.unwrap_or(columns.len()));
+                quote!(let (#(#names),*) = mode.log_mean(#index, #(#terms),*);)
+            }
         }
     }
 
@@ -150,7 +182,10 @@ impl Method<'_> {
 
     fn term(&self, term: &Term) -> (TokenStream, Binding) {
         let atom = match term {
-            Term::Number(number) => constant(number.to_f64()),
+            Term::Number(number) => {
+                let number = literal(number.to_f64());
+                quote!(num(#number))
+            }
             Term::Pi => quote!(T::from_f64(::core::f64::consts::PI)),
             Term::Parameter(index) => {
                 let field = identifier(&self.fields[*index]);
@@ -194,7 +229,7 @@ impl Method<'_> {
             Op::Div => infix(quote!(/), Binding::Product, Binding::Sign),
             Op::MulAdd => {
                 let operands = operands.iter().map(|term| self.term(term).0);
-                (quote!(mode.fma(#(#operands),*)), Binding::Atom)
+                (quote!(fma(#(#operands),*)), Binding::Atom)
             }
             Op::Sqrt => method("sqrt"),
             Op::Log => method("ln"),
@@ -209,13 +244,37 @@ impl Method<'_> {
     }
 }
 
-/// A finite number as a `T`.
-pub(super) fn constant(value: f64) -> TokenStream {
-    let size: TokenStream = format!("{:?}", value.abs())
+/// The argument and the entry that a step names, if it does no more.
+fn input_of(step: &Step) -> Option<(usize, usize)> {
+    match step.terms() {
+        [Term::Input { array, index }] => Some((*array, *index)),
+        _ => None,
+    }
+}
+
+/// The node values whose logarithmic means a batch can work out before the rest.
+pub(super) fn log_columns(pair: &Routine) -> Vec<usize> {
+    pair.steps
+        .iter()
+        .filter_map(|step| log_column(pair, step))
+        .collect()
+}
+
+fn log_column(pair: &Routine, step: &Step) -> Option<usize> {
+    let entry = |term: &Term| {
+        let Term::Local(name) = term else { return None };
+        input_of(pair.steps.iter().find(|step| step.names() == [name])?)
+    };
+    let [a, b] = step.terms() else { return None };
+    let ((_, a), (_, b)) = (entry(a)?, entry(b)?);
+    (a == b).then_some(a)
+}
+
+/// A finite number.
+pub(super) fn literal(value: f64) -> TokenStream {
+    format!("{value:?}")
         .parse()
-        .expect("a decimal is a literal");
-    let sign = (value < 0.0).then(|| quote!(-));
-    quote!(T::from_f64(#sign #size))
+        .expect("a decimal is a literal")
 }
 
 fn output_type(output: &Output) -> TokenStream {

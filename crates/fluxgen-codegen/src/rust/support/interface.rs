@@ -1,7 +1,7 @@
 /// What every scheme offers, on top of its stages: R rows, S state entries, N node values,
-/// D dimensions and E entropies.
+/// D dimensions, E entropies, and the node values whose logarithmic means it takes.
 macro_rules! interface {
-    ($scheme:ident, R = $r:literal, S = $s:literal, N = $n:literal, D = $d:literal, E = $e:literal) => {
+    ($scheme:ident, R = $r:literal, S = $s:literal, N = $n:literal, D = $d:literal, E = $e:literal, logs = $logs:expr) => {
         #[allow(dead_code)]
         impl<T: Real> $scheme<T> {
             /// The length of a normal.
@@ -47,24 +47,24 @@ macro_rules! interface {
             /// `flux`, from the results of `node`.
             #[inline(always)]
             pub fn pair_flux(&self, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> [T; $r] {
-                self.pair_terms(Mode::SINGLE, left, right, normal)[0]
+                self.pair_terms(Mode::single(), left, right, normal)[0]
             }
 
             /// `fluctuations`, from the results of `node`.
             #[inline(always)]
             pub fn pair_fluctuations(&self, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> ([T; $r], [T; $r]) {
-                self.fluctuations_in(Mode::SINGLE, left, right, normal).into()
+                self.fluctuations_in(Mode::single(), left, right, normal).into()
             }
 
             /// `sided_fluxes`, from the results of `node`.
             #[inline(always)]
             pub fn pair_sided_fluxes(&self, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> ([T; $r], [T; $r]) {
-                let [_, minus, plus] = self.pair_terms(Mode::SINGLE, left, right, normal);
+                let [_, minus, plus] = self.pair_terms(Mode::single(), left, right, normal);
                 (minus, plus)
             }
 
             #[inline(always)]
-            fn fluctuations_in(&self, mode: Mode, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> [[T; $r]; 2] {
+            fn fluctuations_in(&self, mode: Mode<'_, T>, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> [[T; $r]; 2] {
                 let [_, mut minus, mut plus] = self.pair_terms(mode, left, right, normal);
                 let (f_left, f_right) = (self.node_flux(left, normal), self.node_flux(right, normal));
                 for row in 0..$r {
@@ -95,26 +95,26 @@ macro_rules! interface {
 
             /// `node_batch` with `simd` at most.
             pub fn node_batch_on(&self, simd: Simd, u: [&[T]; $s], out: [&mut [T]; $n]) {
-                let this = *self;
-                batch(simd, (u, u, []), [out], #[inline(always)] move |_, u, _, _| [this.node(u)]);
+                let (this, batch) = (*self, Batch { simd, left: u, right: u, normal: [], logs: [] });
+                batch.fill([out], #[inline(always)] move |_, u, _, _| [this.node(u)]);
             }
 
             /// `flux_batch` with `simd` at most.
             pub fn flux_batch_on(&self, simd: Simd, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], out: [&mut [T]; $r]) {
-                let this = *self;
-                batch(simd, (left, right, normal), [out], #[inline(always)] move |mode, l, r, n| [this.pair_terms(mode, l, r, n)[0]]);
+                let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
+                batch.fill([out], #[inline(always)] move |mode, l, r, n| [this.pair_terms(mode, l, r, n)[0]]);
             }
 
             /// `fluctuations_batch` with `simd` at most.
             pub fn fluctuations_batch_on(&self, simd: Simd, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], minus: [&mut [T]; $r], plus: [&mut [T]; $r]) {
-                let this = *self;
-                batch(simd, (left, right, normal), [minus, plus], #[inline(always)] move |mode, l, r, n| this.fluctuations_in(mode, l, r, n));
+                let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
+                batch.fill([minus, plus], #[inline(always)] move |mode, l, r, n| this.fluctuations_in(mode, l, r, n));
             }
 
             /// `sided_fluxes_batch` with `simd` at most.
             pub fn sided_fluxes_batch_on(&self, simd: Simd, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], minus: [&mut [T]; $r], plus: [&mut [T]; $r]) {
-                let this = *self;
-                batch(simd, (left, right, normal), [minus, plus], #[inline(always)] move |mode, l, r, n| {
+                let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
+                batch.fill([minus, plus], #[inline(always)] move |mode, l, r, n| {
                     let [_, minus, plus] = this.pair_terms(mode, l, r, n);
                     [minus, plus]
                 });

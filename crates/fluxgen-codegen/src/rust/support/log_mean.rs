@@ -1,32 +1,60 @@
-impl Mode {
-    /// The logarithmic mean of two positive normal numbers, as numerator and denominator.
-    ///
-    /// With f = (h - m) / (h + m), ln(h / m) = 2 atanh f = f (2 + f^2 q(f^2)). Ordering the
-    /// arguments makes the result symmetric bit for bit.
+/// The logarithmic mean of two positive normal numbers, as numerator and denominator.
+///
+/// With m near the higher one h, and f = (h - m) / (h + m), ln(h / m) = f (2 + f^2 q(f^2)).
+/// Ordering the two numbers makes the result symmetric bit for bit.
+#[allow(dead_code)]
+impl<T: Real> Mode<'_, T> {
     #[inline(always)]
-    fn log_mean<T: Real>(self, a: T, b: T) -> (T, T) {
-        let c = T::from_f64;
-        if !self.lane && (a - b).abs() < c(0.01) * (a + b) {
-            // Taylor's series, exact to round-off for f^2 < 1e-4.
-            let f = (a - b) / (a + b);
-            let z = f * f;
-            let q = self.fma(z, self.fma(z, c(2.0 / 7.0), c(0.4)), c(2.0 / 3.0));
-            return (a + b, self.fma(z, q, c(2.0)));
+    fn log_mean(self, index: usize, a: T, b: T) -> (T, T) {
+        if let Some(known) = self.log_means.get(index) {
+            return *known;
         }
-        let high = if a > b { a } else { b };
-        let low = if b < a { b } else { a };
+        let (num, distance) = (T::from_f64, (a - b).abs());
+        if distance < num(0.01) * (a + b) {
+            // Taylor's series is exact to round-off here.
+            let f = (a - b) / (a + b);
+            let q = self.fma(f * f, self.fma(f * f, num(2.0 / 7.0), num(0.4)), num(2.0 / 3.0));
+            return (a + b, self.fma(f * f, q, num(2.0)));
+        }
+        let (high, low) = (if a > b { a } else { b }, if a < b { a } else { b });
         let (near, log) = low.approach(high);
-        let sum = high + near;
-        let f = (high - near) / sum;
-        let z = f * f;
-        // A minimax fit for f^2 <= 1/25, in Estrin's order.
-        let q0 = self.fma(z, c(0.3999999999616168), c(0.6666666666667271));
-        let q2 = self.fma(z, c(0.22222138501677643), c(0.2857142939528903));
-        let q4 = self.fma(z, c(0.1525018871067434), c(0.18186356063321707));
-        let z2 = z * z;
-        let q = self.fma(z2, self.fma(z2, self.fma(z2, c(0.15368189987501477), q4), q2), q0);
-        // If `low` was near already, f cancels between high - low = f * sum and the logarithm.
-        let (numerator, f) = if log > c(0.0) { (high - low, f) } else { (sum, c(1.0)) };
-        (numerator, self.fma(f * z, q, self.fma(f, c(2.0), log)))
+        let f = (high - near) / (high + near);
+        (distance, self.series(f, f, log))
+    }
+
+    /// The same for two columns of one length, without a branch for each entry.
+    ///
+    /// Where m is the lower number itself, f cancels: h - m = f (h + m). If that holds for all
+    /// entries, a shorter loop gives the same bits.
+    #[inline(always)]
+    fn log_means(self, a: &[T], b: &[T], [numerators, denominators]: &mut [Block<T>; 2]) {
+        let (len, num) = (a.len().min(b.len()).min(BLOCK), T::from_f64);
+        let mut all_near = (a[0] - b[0]).abs() < num(0.1) * a[0];
+        for i in 0..if all_near { len } else { 0 } {
+            let f = (a[i] - b[i]) / (a[i] + b[i]);
+            all_near &= f * f < num(0.01);
+            numerators.0[i].write(a[i] + b[i]);
+            denominators.0[i].write(self.series(f, num(1.0), num(0.0)));
+        }
+        for i in 0..if all_near { 0 } else { len } {
+            let (a, b) = (a[i], b[i]);
+            let (high, low) = (if a > b { a } else { b }, if b < a { b } else { a });
+            let (near, log) = low.approach(high);
+            let (f, is_far) = ((high - near) / (high + near), log > num(0.0));
+            numerators.0[i].write(if is_far { high - low } else { high + near });
+            denominators.0[i].write(self.series(f, if is_far { f } else { num(1.0) }, log));
+        }
+    }
+
+    /// log + scale (2 + f^2 q(f^2)), with a minimax fit of q for f^2 <= 1/25.
+    #[inline(always)]
+    fn series(self, f: T, scale: T, log: T) -> T {
+        let (num, z) = (T::from_f64, f * f);
+        let q0 = self.fma(z, num(0.3999999999616168), num(0.6666666666667271));
+        let q2 = self.fma(z, num(0.22222138501677643), num(0.2857142939528903));
+        let q4 = self.fma(z, num(0.1525018871067434), num(0.18186356063321707));
+        let q4 = self.fma(z * z, num(0.15368189987501477), q4);
+        let q = self.fma(z * z, self.fma(z * z, q4, q2), q0);
+        self.fma(scale * z, q, self.fma(scale, num(2.0), log))
     }
 }

@@ -78,21 +78,3 @@ macro_rules! impl_real {
 }
 impl_real!(f32, u32);
 impl_real!(f64, u64);
-
-/// How one pair is computed. It is a constant wherever it is inlined.
-#[derive(Clone, Copy)]
-#[allow(dead_code)]
-struct Mode {
-    /// Whether the processor fuses a multiplication with an addition.
-    fused: bool,
-    /// Whether the pair is one lane of a vector, where a branch saves nothing.
-    lane: bool,
-}
-
-#[allow(dead_code)]
-impl Mode {
-    const SINGLE: Self = Self {
-        fused: cfg!(any(target_feature = "fma", target_arch = "aarch64")),
-        lane: false,
-    };
-}
