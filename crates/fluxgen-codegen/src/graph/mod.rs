@@ -68,6 +68,8 @@ pub(crate) enum Leaf {
     /// A variable or a field.
     Variable(Side, usize),
     Row(Side, usize),
+    /// Stands in for a value of the per-node stage that a rewrite must not look into.
+    Stored(Side, usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -206,10 +208,12 @@ impl Graph {
         }
         let stage = match &node {
             Node::Leaf(Leaf::Normal(_)) => Stage::NORMAL,
-            Node::Leaf(Leaf::Variable(side, _) | Leaf::Row(side, _)) => match side {
-                Side::Left => Stage::LEFT,
-                Side::Right => Stage::RIGHT,
-            },
+            Node::Leaf(Leaf::Variable(side, _) | Leaf::Row(side, _) | Leaf::Stored(side, _)) => {
+                match side {
+                    Side::Left => Stage::LEFT,
+                    Side::Right => Stage::RIGHT,
+                }
+            }
             _ => self.joint_stage(operands(&node)),
         };
         let id = self.nodes.len() as Id;

@@ -68,6 +68,7 @@ impl Graph {
             let image = match *self.node(id) {
                 Node::Leaf(Leaf::Variable(side, i)) => self.leaf(Leaf::Variable(other(side), i)),
                 Node::Leaf(Leaf::Row(side, i)) => self.leaf(Leaf::Row(other(side), i)),
+                Node::Leaf(Leaf::Stored(side, i)) => self.leaf(Leaf::Stored(other(side), i)),
                 _ => self.rebuild(id, &mut |graph, id| graph.mirror(Value::of(id))),
             };
             self.mirrors.insert(id, image);

@@ -17,41 +17,24 @@ use crate::graph::{Call, Factor, Graph, Id, Leaf, Node, Value};
 /// The relative jump below which an unrecognised divided difference is taken from derivatives.
 const CLOSE: (i32, u32) = (1, 100_000);
 
-/// The logarithmic mean of a value of one sign, given on the left state.
+/// The logarithmic mean of a value of the left state, which is positive unless its form says no.
 pub(super) fn log_mean(graph: &mut Graph, value: Value) -> Value {
     if !graph.stage(value.id).has_state() {
         return value;
     }
-    let (constant, rest) = match graph.sign(value) {
-        Some(true) if graph.name(value.id).is_some() => (Value::ONE, value),
-        _ => graph.split_constant(value),
-    };
-    let size = match graph.sign(rest) {
-        Some(positive) => {
-            positive_log_mean(graph, rest.negated_if(!positive)).negated_if(!positive)
-        }
-        None => {
-            let size = graph.apply(Op::Abs, [rest]);
-            let size = positive_log_mean(graph, size);
-            let sign = common_sign(graph, rest);
-            graph.mul(size, sign)
-        }
-    };
-    graph.mul(constant, size)
+    // A quantity with a name keeps the scaling that the spec gave it.
+    if graph.name(value.id).is_some() && graph.sign(value) == Some(true) {
+        return positive_log_mean(graph, value);
+    }
+    let (constant, rest) = graph.split_constant(value);
+    let negative = graph.sign(rest).or(graph.sign(constant)) == Some(false);
+    let size = positive_log_mean(graph, rest.negated_if(negative));
+    graph.mul(constant, size.negated_if(negative))
 }
 
 fn positive_log_mean(graph: &mut Graph, left: Value) -> Value {
     let right = graph.mirror(left);
     graph.call(Call::LogMean, vec![left, right])
-}
-
-/// The sign that a value has on both states; NaN if they differ.
-fn common_sign(graph: &mut Graph, value: Value) -> Value {
-    let left = graph.apply(Op::Sign, [value]);
-    let right = graph.mirror(left);
-    let agreement = graph.mul(left, right);
-    let (one, sign) = (graph.apply(Op::Sqrt, [agreement]), graph.mean(left));
-    graph.mul(one, sign)
 }
 
 /// `divdiff(a, b)`, for values of the left state.
@@ -60,15 +43,11 @@ pub(super) fn divided_difference(graph: &mut Graph, a: Value, b: Value) -> Value
 }
 
 /// ⟦a⟧/⟦b⟧, if both are visibly functions of b or of a part of b.
-pub(super) fn by_common_quantity(graph: &mut Graph, a: Value, b: Value) -> Option<Value> {
+fn by_common_quantity(graph: &mut Graph, a: Value, b: Value) -> Option<Value> {
     let mut quantities = graph.reachable(&[b], |_| true);
     quantities.retain(|id| graph.stage(*id).has_state());
     quantities.into_iter().rev().find_map(|quantity| {
-        let mut slopes = Slopes {
-            graph: &mut *graph,
-            quantity: Value::of(quantity),
-            known: FxHashMap::default(),
-        };
+        let mut slopes = Slopes::new(graph, Value::of(quantity));
         let (top, bottom) = (slopes.of(a)?, slopes.of(b)?);
         (bottom != Value::ZERO).then(|| quotient(graph, top, bottom))
     })
@@ -136,7 +115,15 @@ struct Slopes<'a> {
     known: FxHashMap<Id, Option<Value>>,
 }
 
-impl Slopes<'_> {
+impl<'a> Slopes<'a> {
+    fn new(graph: &'a mut Graph, quantity: Value) -> Self {
+        Self {
+            graph,
+            quantity,
+            known: FxHashMap::default(),
+        }
+    }
+
     fn of(&mut self, value: Value) -> Option<Value> {
         let id = value.id;
         let slope = match self.known.get(&id) {
@@ -211,6 +198,9 @@ impl Slopes<'_> {
             let outer = whole_power_slope(self.graph, Value::of(base), power);
             return Some(self.graph.mul(outer, inner));
         }
+        if let Some(slope) = self.of_one_base(value).or_else(|| self.of_rational(value)) {
+            return Some(slope);
+        }
         let (first, second) = factors.split_at(1);
         let [a, b] = [first, second].map(|part| self.graph.monomial(part.to_vec()));
         if a == value || b == value {
@@ -240,6 +230,35 @@ impl Slopes<'_> {
             [value, self.quantity],
             slope,
         ))
+    }
+
+    /// The slope of a product of powers of one node, by the chain rule.
+    fn of_one_base(&mut self, value: Value) -> Option<Value> {
+        let exponents = PowerProduct::of(self.graph, value).exponents;
+        let base = Value::of(*exponents.keys().next().filter(|_| exponents.len() == 1)?);
+        let inner = (base != value).then(|| self.of(base))??;
+        let outer = Slopes::new(self.graph, base).of_power(value)?;
+        Some(self.graph.mul(outer, inner))
+    }
+
+    /// The slope of a quotient of polynomials, whose numerator is worked out exactly.
+    fn of_rational(&mut self, value: Value) -> Option<Value> {
+        let graph = &mut *self.graph;
+        let factors = graph.factors(value.id, |_| true);
+        let is_divisor = |&(id, power): &Factor| power < 0 && !graph.is_constant(id);
+        let (below, above): (Vec<_>, Vec<_>) = factors.into_iter().partition(is_divisor);
+        let bottom = graph.monomial(below.iter().map(|&(id, power)| (id, -power)).collect());
+        let top = graph.monomial(above);
+        if below.is_empty() || !is_polynomial(graph, top) || !is_polynomial(graph, bottom) {
+            return None;
+        }
+        let right = graph.mirror(bottom);
+        let crossed = graph.mul(top, right);
+        let (difference, step) = (graph.jump(crossed), graph.jump(self.quantity));
+        let numerator = exact_quotient(graph, difference, step)?;
+        let reciprocal = graph.monomial(below);
+        let right = graph.mirror(reciprocal);
+        Some(graph.product([(numerator, 1), (reciprocal, 1), (right, 1)]))
     }
 
     /// The slope of a polynomial in the quantity that is written multiplied out.

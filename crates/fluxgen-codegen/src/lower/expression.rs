@@ -93,7 +93,8 @@ impl<'a> Translator<'a> {
             Node::Mul(..) | Node::Div(..) => self.product(expr),
             Node::Pow(base, exponent) => {
                 let (base, exponent) = (self.value(base), self.value(exponent));
-                self.powers.raise(&mut self.graph, base, exponent)
+                let power = self.graph.pow(base, exponent);
+                self.powers.share(&mut self.graph, power)
             }
             Node::Call(function, arguments) => {
                 let arguments = self.values(arguments);
@@ -153,7 +154,8 @@ impl<'a> Translator<'a> {
                 _ => factors.push((self.value(part), 1)),
             }
         }
-        self.graph.product(factors)
+        let product = self.graph.product(factors);
+        self.powers.share(&mut self.graph, product)
     }
 
     /// A function of `a`, or of `a` and `b`.
@@ -169,7 +171,7 @@ impl<'a> Translator<'a> {
             Function::Max => graph.apply(Op::Max, [a, b]),
             Function::Left => a,
             Function::Right => graph.mirror(a),
-            Function::Mean => graph.mean(a),
+            Function::Mean => named_mean(graph, a),
             Function::Jump => graph.jump(a),
             Function::LogMean => log_mean(graph, a),
             Function::DivDiff => divided_difference(graph, a, b),
@@ -180,4 +182,17 @@ impl<'a> Translator<'a> {
             }
         }
     }
+}
+
+/// The mean of a value. That of a named one along the normal keeps a name, however it is computed.
+fn named_mean(graph: &mut Graph, value: Value) -> Value {
+    let mean = graph.mean(value);
+    if let Some((name, negated)) = graph.name(value.id)
+        && graph.stage(value.id).has_state()
+        && !graph.stage(value.id).is_nodal()
+    {
+        let name = format!("{name}_mean");
+        graph.set_name(mean.negated_if(negated != value.negated), &name);
+    }
+    mean
 }

@@ -10,7 +10,7 @@ mod singular;
 mod speed;
 mod state;
 
-use fluxgen_prove::Proved;
+use fluxgen_prove::{Property, Proved};
 use fluxgen_spec::{Symbol, System};
 
 use crate::{Kernel, Number, Operations, Parameter};
@@ -64,8 +64,7 @@ impl Operations {
 }
 
 fn is_symmetric(proved: &Proved) -> bool {
-    let request = &proved.scheme().request;
-    request.base.is_none() && request.dissipate.is_empty()
+    proved.holds(Property::Symmetric)
 }
 
 fn parameters(proved: &Proved) -> Vec<Parameter> {

@@ -5,8 +5,8 @@ use fluxgen_prove::Proved;
 use super::expression::Translator;
 use super::singular::without_singularities;
 use crate::Op;
-use crate::graph::{Graph, Id, Leaf, Node, Value};
-use crate::optimise::{Goal, optimise};
+use crate::graph::{Graph, Id, Leaf, Node, Side, Value};
+use crate::optimise::{Goal, optimise, optimise_with};
 
 /// f^num·normal, ΣN⁻ and ΣN⁺ by row.
 pub(super) struct PairValues {
@@ -26,8 +26,8 @@ impl PairValues {
         }
     }
 
-    /// The formulas as they are computed.
-    pub fn optimised(translator: &mut Translator, proved: &Proved) -> Self {
+    /// The formulas as they are computed. The `physical` flux keeps sharing its parts with them.
+    pub fn optimised(translator: &mut Translator, proved: &Proved, physical: &mut [Value]) -> Self {
         let symmetric = super::is_symmetric(proved);
         let written = Self::as_written(translator, proved);
         let graph = &mut translator.graph;
@@ -38,7 +38,7 @@ impl PairValues {
         if !translator.system.directed {
             values.orient(graph);
         }
-        values.through(|all| optimise(graph, all, Goal::Pair))
+        values.through(|all| optimise_with(graph, all, physical, Goal::Pair))
     }
 
     pub fn all(&self) -> Vec<Value> {
@@ -154,4 +154,17 @@ pub(super) fn node_values(graph: &mut Graph, pair: &[Value], physical: &[Value])
     stored.sort_unstable();
     stored.dedup();
     stored
+}
+
+/// Optimises values of the left state for a routine that is given the `stored` nodes.
+pub(super) fn optimised_over(graph: &mut Graph, values: &[Value], stored: &[Id]) -> Vec<Value> {
+    let slot = |(index, id): (usize, &Id)| (*id, graph.leaf(Leaf::Stored(Side::Left, index)));
+    let hide: Vec<(Id, Value)> = stored.iter().enumerate().map(slot).collect();
+    let show: Vec<(Id, Value)> = hide
+        .iter()
+        .map(|(id, slot)| (slot.id, Value::of(*id)))
+        .collect();
+    let hidden = graph.replace(values, &hide);
+    let optimised = optimise(graph, &hidden, Goal::Point);
+    graph.replace(&optimised, &show)
 }

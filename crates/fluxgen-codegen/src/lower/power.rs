@@ -89,36 +89,49 @@ fn expanded(graph: &mut Graph, constant: Value) -> Poly {
 pub(super) struct Powers(Vec<Value>);
 
 impl Powers {
-    pub fn raise(&mut self, graph: &mut Graph, base: Value, exponent: Value) -> Value {
-        let power = graph.pow(base, exponent);
-        let is_costly = matches!(graph.node(power.id), Node::Call(Call::Op(Op::Pow), _));
-        if !is_costly || graph.is_constant(power.id) || self.0.contains(&power) {
-            return power;
+    /// A power, or a product with several, from one that is computed already if that is possible.
+    pub fn share(&mut self, graph: &mut Graph, value: Value) -> Value {
+        let is_costly = |id: Id| {
+            matches!(graph.node(id), Node::Call(Call::Op(Op::Pow), _)) && graph.stage(id).is_nodal()
+        };
+        let factors = graph.factors(value.id, |_| true).into_iter();
+        let costly: Vec<Id> = factors
+            .map(|factor| factor.0)
+            .filter(|id| is_costly(*id))
+            .collect();
+        let is_new = costly == [value.id] && !self.0.contains(&value);
+        if !is_new && costly.len() < 2 {
+            return value;
         }
-        let mut known = self.0.iter();
-        let related = known.find_map(|known| in_terms_of(graph, power, base, *known));
+        let wanted = PowerProduct::of(graph, value);
+        let related = self
+            .0
+            .iter()
+            .find_map(|known| in_terms_of(graph, &wanted, *known));
         related.unwrap_or_else(|| {
-            self.0.push(power);
-            power
+            self.0.extend(is_new.then_some(value));
+            value
         })
     }
 }
 
-/// `power`, a power of `base`, as a constant times whole powers of `known` and of `base`.
-fn in_terms_of(graph: &mut Graph, power: Value, base: Value, known: Value) -> Option<Value> {
-    let [wanted, given, root] = [power, known, base].map(|v| PowerProduct::of(graph, v));
-    let (own, unit) = wanted.ratio(&root)?;
-    let (other, _) = given.ratio(&root)?;
+/// `wanted` as a constant times whole powers of `known` and of other nodes.
+fn in_terms_of(graph: &mut Graph, wanted: &PowerProduct, known: Value) -> Option<Value> {
+    let given = PowerProduct::of(graph, known);
     [1, -1, 2, -2].into_iter().find_map(|times| {
-        let rest = own - &(other * Poly::from(times));
-        let rest = whole_number(&rest.exact_quotient(unit)?.as_constant()?)?;
-        let constants = [
-            (wanted.constant, 1),
-            (given.constant, -times),
-            (root.constant, -rest),
-        ];
-        let constant = graph.product(constants);
-        Some(graph.product([(constant, 1), (known, times), (base, rest)]))
+        let mut rest = wanted.exponents.clone();
+        for (base, exponent) in &given.exponents {
+            let own = rest.entry(*base).or_default();
+            *own = &*own - &(exponent * Poly::from(times));
+        }
+        let (mut above, mut below) = (Vec::new(), Vec::new());
+        for (base, exponent) in rest {
+            let power = whole_number(&exponent.as_constant()?)?;
+            if power < 0 { &mut below } else { &mut above }.push((base, power.abs()));
+        }
+        let (above, below) = (graph.monomial(above), graph.monomial(below));
+        let constant = graph.product([(wanted.constant, 1), (given.constant, -times)]);
+        Some(graph.product([(constant, 1), (known, times), (above, 1), (below, -1)]))
     })
 }
 

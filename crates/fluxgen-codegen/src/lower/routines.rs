@@ -3,7 +3,7 @@
 use fluxgen_prove::Proved;
 
 use super::expression::Translator;
-use super::pair::{PairValues, node_values};
+use super::pair::{PairValues, node_values, optimised_over};
 use super::speed::max_speed;
 use super::state::{Inversion, guards};
 use crate::graph::{Id, Leaf, Value};
@@ -111,12 +111,15 @@ impl<'a> Builder<'a> {
             max_speed,
         ] = self.system_routines(&point);
 
-        let pair = PairValues::optimised(&mut self.translator, proved);
+        let physical = self.translator.physical_flux();
+        let mut physical = self.along(&physical, self.normal[0]);
+        let pair = PairValues::optimised(&mut self.translator, proved, &mut physical);
         let guards = guards(&mut self.translator, &pair.all());
         let graph = &mut self.translator.graph;
-        let stored = node_values(graph, &pair.all(), &point.flux);
+        let stored = node_values(graph, &pair.all(), &physical);
+        let physical = optimised_over(graph, &physical, &stored);
         let sided = pair.sided(graph);
-        let fluctuations = pair.fluctuations(graph, &point.flux);
+        let fluctuations = pair.fluctuations(graph, &physical);
         let (node, names) = self.named(&stored);
         let out = |values: &[Value]| vec![("out", values.to_vec())];
         let sides = |[minus, plus]: [Vec<Value>; 2]| vec![("minus", minus), ("plus", plus)];
@@ -131,7 +134,7 @@ impl<'a> Builder<'a> {
                 &node,
                 sides([pair.minus, pair.plus]),
             ),
-            node_flux: self.node_flux(&node, &point.flux),
+            node_flux: self.node_flux(&node, &physical),
             numerical_entropy_flux: self.numerical_entropy_flux(&point, &fluctuations, &guards),
             pair_fluctuations: self.of_nodes(PAIR_FLUCTUATIONS, &node, sides(fluctuations)),
             physical_flux,

@@ -1,9 +1,10 @@
-//! Cancels denominators that vanish only together with their numerator, so that no 0/0 is left.
+//! Cancels divisors such as `mean(u)` against their numerators, so that no 0/0 is left.
+//!
+//! A divisor that vanishes at equal states never gets here: the prover asks for `divdiff` instead.
 
 use fluxgen_algebra::Poly;
 
-use super::difference::by_common_quantity;
-use crate::graph::{Expansion, Factor, Graph, Id, Node, Side, Value};
+use crate::graph::{Expansion, Factor, Graph, Id, Node, Value};
 
 /// A numerator with more terms is not divided.
 const MOST_TERMS: usize = 2000;
@@ -42,23 +43,12 @@ fn cancel_in_product(graph: &mut Graph, id: Id) -> Option<Value> {
             let (above, mut below): (Vec<_>, Vec<_>) =
                 factors(graph, id).into_iter().partition(|f| f.1 > 0);
             let numerator = graph.monomial(above);
-            let quotient = divide(graph, numerator, divisor)?;
+            let quotient = exact_quotient(graph, numerator, divisor)?;
             below.extend([(divisor.id, 1), (quotient.id, 1)]);
             Some(graph.monomial(below).negated_if(quotient.negated))
         })?;
-    // The quotient of two jumps may bring a divisor of its own.
-    let before = graph.reachable(&[Value::of(id)], |_| true);
-    let divisors = doubtful_divisors(graph, cancelled.id);
-    let is_smaller = divisors
-        .iter()
-        .all(|d| before.contains(&d.id) || !is_jump(graph, *d));
-    let further = is_smaller.then(|| cancel_in_product(graph, cancelled.id));
-    let further = further.flatten().map(|v| v.negated_if(cancelled.negated));
-    Some(further.unwrap_or(cancelled))
-}
-
-fn is_jump(graph: &mut Graph, value: Value) -> bool {
-    jumping_quantity(graph, value).is_some()
+    let further = cancel_in_product(graph, cancelled.id);
+    Some(further.map_or(cancelled, |value| value.negated_if(cancelled.negated)))
 }
 
 /// Brings the terms with one doubtful divisor over that divisor, if it then cancels.
@@ -79,57 +69,9 @@ fn cancel_in_sum(graph: &mut Graph, terms: &[Value]) -> Option<Value> {
             }
         }
         let numerator = (over.len() > 1).then(|| graph.sum(over))?;
-        others.push(divide(graph, numerator, *divisor)?);
+        others.push(exact_quotient(graph, numerator, *divisor)?);
         Some(cancel_in_sum(graph, &others).unwrap_or_else(|| graph.sum(others)))
     })
-}
-
-fn divide(graph: &mut Graph, numerator: Value, divisor: Value) -> Option<Value> {
-    let quantity = jumping_quantity(graph, divisor);
-    let slope = quantity.and_then(|quantity| over_jump(graph, numerator, quantity));
-    slope.or_else(|| exact_quotient(graph, numerator, divisor))
-}
-
-/// The a, on the left state, for which a value is ⟦a⟧.
-fn jumping_quantity(graph: &mut Graph, value: Value) -> Option<Value> {
-    let mut expansion = Expansion::new(MOST_TERMS, |graph, id| graph.stage(id).has_both_states());
-    let poly = expansion.of(graph, value);
-    let mut sides = [Vec::new(), Vec::new()];
-    for (monomial, coefficient) in poly.terms() {
-        let term = graph.term(monomial, coefficient);
-        let side = graph.stage(term.id).side()?;
-        sides[usize::from(side == Side::Right)].push(term);
-    }
-    let [left, right] = sides.map(|terms| graph.sum(terms));
-    (graph.mirror(-left) == right).then_some(-left)
-}
-
-/// `value/⟦quantity⟧`, if each term of the value holds the jump of a function of the quantity.
-fn over_jump(graph: &mut Graph, value: Value, quantity: Value) -> Option<Value> {
-    if let Some(top) = jumping_quantity(graph, value) {
-        return by_common_quantity(graph, top, quantity);
-    }
-    let quotient = match graph.node(value.id).clone() {
-        _ if !graph.stage(value.id).has_both_states() => None,
-        Node::Sum(terms) => {
-            let (single, mut mixed): (Vec<_>, Vec<_>) =
-                (terms.into_iter()).partition(|term| graph.stage(term.id).side().is_some());
-            if mixed.is_empty() {
-                return None;
-            }
-            mixed.push(graph.sum(single));
-            let divide = |term| over_jump(graph, term, quantity);
-            let quotients: Option<Vec<_>> = mixed.into_iter().map(divide).collect();
-            Some(graph.sum(quotients?))
-        }
-        Node::Product(all) => all.iter().filter(|f| f.1 > 0).find_map(|&(id, _)| {
-            let quotient = over_jump(graph, Value::of(id), quantity)?;
-            let others = all.iter().map(|&(id, power)| (Value::of(id), power));
-            Some(graph.product(others.chain([(Value::of(id), -1), (quotient, 1)])))
-        }),
-        _ => None,
-    };
-    Some(quotient?.negated_if(value.negated))
 }
 
 /// The quotient of two values as polynomials, if it leaves no remainder and no new denominator.

@@ -13,7 +13,9 @@ use crate::graph::{Expansion, Graph, Id, Node, Side, Uses, Value};
 
 /// The most terms that are nested anew, with the means whole and with the means opened.
 const TERMS_IN_MEANS: usize = 120;
-const TERMS_IN_SIDES: usize = 24;
+const TERMS_IN_SIDES: usize = 96;
+/// The most terms that are multiplied out in the hope that they cancel.
+const TERMS_TO_CANCEL: usize = 24;
 
 /// A value that is computed anyway, with its expansion.
 type Known = (Value, Rc<Poly>);
@@ -81,7 +83,7 @@ impl Resynthesis {
 
 /// The value in left and right values, if its terms then cancel down to very few.
 pub(super) fn collapsed(graph: &mut Graph, value: Value) -> Option<Value> {
-    let poly = Expansion::new(TERMS_IN_SIDES, may_open).of(graph, value);
+    let poly = Expansion::new(TERMS_TO_CANCEL, may_open).of(graph, value);
     (poly.terms().len() <= 3).then(|| nest(graph, &poly, &[]))
 }
 

@@ -8,8 +8,6 @@ mod cost;
 mod factoring;
 mod horner;
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashSet;
 
 use crate::graph::{Graph, Id, Node, Uses, Value};
@@ -21,10 +19,21 @@ const BUDGET: usize = 4_000_000;
 
 /// The same values at a cost that is no higher.
 pub(crate) fn optimise(graph: &mut Graph, roots: &[Value], goal: Goal) -> Vec<Value> {
+    optimise_with(graph, roots, &mut [], goal)
+}
+
+/// Like [`optimise`]. The `followers` cost nothing, but keep sharing their parts with the roots.
+pub(crate) fn optimise_with(
+    graph: &mut Graph,
+    roots: &[Value],
+    followers: &mut [Value],
+    goal: Goal,
+) -> Vec<Value> {
     let mut search = Search {
         cost: goal.cost(graph, roots),
-        uses: Rc::new(graph.uses(roots, |_| true)),
+        uses: graph.uses(roots, |_| true),
         roots: roots.to_vec(),
+        followers,
         graph,
         goal,
         spent: 0,
@@ -49,7 +58,8 @@ struct Search<'a> {
     graph: &'a mut Graph,
     goal: Goal,
     roots: Vec<Value>,
-    uses: Rc<Uses>,
+    followers: &'a mut [Value],
+    uses: Uses,
     cost: usize,
     spent: usize,
 }
@@ -105,7 +115,9 @@ impl Search<'_> {
         }
         let Some(images) = best else { return false };
         self.roots = self.graph.replace(&self.roots, &images);
-        self.uses = Rc::new(self.graph.uses(&self.roots, |_| true));
+        let followers = self.graph.replace(self.followers, &images);
+        self.followers.copy_from_slice(&followers);
+        self.uses = self.graph.uses(&self.roots, |_| true);
         true
     }
 
@@ -118,7 +130,12 @@ impl Search<'_> {
             }
             let twin = self.graph.mirror(Value::of(id));
             let twin_image = self.graph.mirror(image).negated_if(twin.negated);
-            if twin.id == id && twin_image != image {
+            // Two mirror images must not each be rewritten in terms of the other.
+            let holds_twin = self
+                .graph
+                .uses(&[image], |id| id > twin.id)
+                .contains_key(&twin.id);
+            if holds_twin || (twin.id == id && twin_image != image) {
                 return None;
             }
             images.extend([(id, image), (twin.id, twin_image)]);

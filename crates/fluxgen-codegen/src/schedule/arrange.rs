@@ -147,12 +147,31 @@ impl<'a> Arranger<'a> {
         Some([Value::of(a).negated_if(arranged.negated), Value::of(b)])
     }
 
-    fn product(&mut self, factors: Vec<Factor>) -> Value {
+    /// Takes a quotient of two logarithmic means out of `factors`, and gives it one division.
+    fn quotient_of_means(&mut self, factors: &mut Vec<Factor>) -> Option<Value> {
+        let private = |power| {
+            let is_wanted = |f: &&Factor| f.1 == power && self.uses.get(&f.0) == Some(&1);
+            factors
+                .iter()
+                .filter(is_wanted)
+                .map(|f| f.0)
+                .find(|id| self.is_log_mean(*id))
+        };
+        let means = [private(1)?, private(-1)?];
+        factors.retain(|factor| !means.contains(&factor.0));
+        let [[a, b], [c, d]] = means.map(|mean| self.log_mean_parts(mean));
+        let (top, bottom) = (self.graph.mul(a, d), self.graph.mul(b, c));
+        Some(self.graph.product([(top, 1), (bottom, -1)]))
+    }
+
+    fn product(&mut self, mut factors: Vec<Factor>) -> Value {
+        let quotient = self.quotient_of_means(&mut factors);
         let (pairs, mut singles) = self.pair_up(factors, |factor| factor.0);
         singles.sort_by_key(|factor| !self.graph.is_constant(factor.0));
         let (divisors, others): (Vec<_>, Vec<_>) =
             singles.into_iter().partition(|f| self.divides_directly(*f));
         let mut parts: Vec<Value> = others.into_iter().map(|f| self.power(f)).collect();
+        parts.splice(..0, quotient);
         for pair in pairs {
             let [a, b] = pair.map(|factor| self.power(factor));
             parts.push(self.graph.mul(a, b));

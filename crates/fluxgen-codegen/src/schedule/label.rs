@@ -103,15 +103,27 @@ impl Labels {
             let negated = of.negated != right.negated;
             return Some(Label { text, negated });
         }
-        let texts = terms.iter().map(|term| self.operand(graph, id, term.id));
-        let texts: Vec<String> = texts.collect::<Option<_>>()?;
+        let mut parts = Vec::new();
+        for term in terms {
+            let negated = term.negated != self.of(graph, term.id)?.negated;
+            parts.push((negated, self.operand(graph, id, term.id)?));
+        }
+        let is_negative = graph.is_constant(id) && graph.sign(Value::of(id)) == Some(false);
+        let negated = is_negative || parts.iter().all(|part| part.0);
+        parts.sort_by_key(|(own, text)| (*own != negated, text == "one"));
         // Terms that differ only in their components are a dot product.
-        let stem = without_indices(&texts[0]);
-        let (text, negated) = match (&texts[..], terms) {
-            _ if texts.iter().all(|text| without_indices(text) == stem) => (stem, false),
-            ([one, b], [_, last]) if one == "one" && last.negated => (format!("{b}_minus_1"), true),
-            ([a, b], [_, last]) if last.negated => (format!("{a}_minus_{b}"), false),
-            ([a, b], _) => (format!("{a}_plus_{b}"), false),
+        let stem = (parts[0].0, without_indices(&parts[0].1));
+        let text = match &parts[..] {
+            _ if parts
+                .iter()
+                .all(|(own, text)| (*own, without_indices(text)) == stem) =>
+            {
+                stem.1
+            }
+            [(first, a), (second, b)] => {
+                let word = if first == second { "plus" } else { "minus" };
+                format!("{a}_{word}_{}", if b == "one" { "1" } else { b })
+            }
             _ => return None,
         };
         Some(Label { text, negated })
@@ -123,16 +135,15 @@ impl Labels {
             let text = format!("{}_mean", text.strip_suffix("_sum").unwrap_or(&text));
             return Some(Label { text, negated });
         }
-        if let [(a, power), (b, _)] = factors[..]
-            && let (Node::Call(first, of), Node::Call(Call::LogDenominator, same)) =
-                (graph.node(a), graph.node(b))
-            && *first == Call::LogNumerator
-            && of == same
-        {
-            let of = self.of(graph, of[0].id)?.text;
-            let text = format!("{}{of}_log", if power < 0 { "inv_" } else { "" });
+        if let Some((of, inverted)) = finished_log_mean(graph, id) {
+            let of = self.of(graph, of)?.text;
+            let text = format!("{}{of}_log", if inverted { "inv_" } else { "" });
             let negated = false;
             return Some(Label { text, negated });
+        }
+        let unnamed = graph.factors(id, |(id, _)| graph.name(id).is_none());
+        if unnamed.len() == 1 {
+            factors = unnamed;
         }
         factors.sort_by_key(|&(id, power)| (power < 0, !graph.is_constant(id)));
         let (mut words, mut negated) = (Vec::new(), false);
@@ -150,6 +161,22 @@ impl Labels {
         }
         let text = words.join("_");
         Some(Label { text, negated })
+    }
+}
+
+/// The argument of a logarithmic mean whose two parts a node divides, and whether it inverts them.
+pub(super) fn finished_log_mean(graph: &Graph, id: Id) -> Option<(Id, bool)> {
+    let Node::Product(factors) = graph.node(id) else {
+        return None;
+    };
+    let [(a, power), (b, _)] = factors[..] else {
+        return None;
+    };
+    match (graph.node(a), graph.node(b)) {
+        (Node::Call(Call::LogNumerator, of), Node::Call(Call::LogDenominator, same)) => {
+            (of == same).then_some((of[0].id, power < 0))
+        }
+        _ => None,
     }
 }
 

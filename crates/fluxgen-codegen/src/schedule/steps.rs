@@ -3,19 +3,20 @@
 use rustc_hash::FxHashMap;
 
 use super::Plan;
-use super::label::{Labels, suffix};
+use super::label::{Labels, finished_log_mean, suffix};
 use crate::graph::{Call, Factor, Graph, Id, Leaf, Node, Uses, Value};
 use crate::names::Scope;
 use crate::{Number, Op, Step, Term};
 
 /// A term with more operations than this gets a step of its own.
-const LARGEST_TERM: usize = 7;
+const LARGEST_TERM: usize = 6;
 
 pub(super) struct Steps<'a> {
     graph: &'a mut Graph,
     labels: &'a mut Labels,
     uses: Uses,
     scope: Scope,
+    first_input: &'static str,
     /// Whether the routine has two states, so that names have to tell them apart.
     has_sides: bool,
     /// The local that holds each node, and whether it holds the negative.
@@ -33,6 +34,7 @@ impl<'a> Steps<'a> {
         let mut this = Self {
             scope: Scope::new(arrays.chain(plan.outputs.iter().map(|output| output.0))),
             has_sides: plan.inputs.iter().any(|input| input.0.ends_with("right")),
+            first_input: plan.inputs[0].0,
             locals: FxHashMap::default(),
             steps: Vec::new(),
             graph,
@@ -81,7 +83,10 @@ impl<'a> Steps<'a> {
             Some((name, negated)) => {
                 negated_if(Term::Local(name.clone()), *negated != value.negated)
             }
-            None => self.spelled_out(value),
+            None => {
+                let natural = self.natural(id).unwrap_or(value);
+                negated_if(self.spelled_out(natural), natural != value)
+            }
         }
     }
 
@@ -91,14 +96,20 @@ impl<'a> Steps<'a> {
         if size(&term) <= LARGEST_TERM {
             return term;
         }
+        let (term, negated) = unsigned(term);
         let name = self.claim(value.id);
-        self.bind(value, name.clone(), term);
-        Term::Local(name)
+        self.bind(value.negated_if(negated), name.clone(), term);
+        negated_if(Term::Local(name), negated)
+    }
+
+    /// The one of a node and its negative that its label describes.
+    fn natural(&mut self, id: Id) -> Option<Value> {
+        let label = self.labels.of(self.graph, id)?;
+        Some(Value::of(id).negated_if(label.negated))
     }
 
     fn is_mean(&mut self, id: Id) -> bool {
-        let is_part = |id| matches!(self.graph.node(id), Node::Call(Call::LogNumerator, _));
-        self.graph.operands(id).any(is_part) || self.graph.mean_of(id).is_some()
+        finished_log_mean(self.graph, id).is_some() || self.graph.mean_of(id).is_some()
     }
 
     fn define(&mut self, id: Id) {
@@ -108,9 +119,13 @@ impl<'a> Steps<'a> {
         if let Node::Call(Call::LogNumerator | Call::LogDenominator, of) = self.graph.node(id) {
             return self.define_log_mean(of.clone());
         }
-        let negated = self.labels.of(self.graph, id).is_some_and(|l| l.negated);
-        let value = Value::of(id).negated_if(negated);
-        let term = self.spelled_out(value);
+        let (value, term) = match self.natural(id) {
+            Some(value) => (value, self.spelled_out(value)),
+            None => {
+                let (term, negated) = unsigned(self.spelled_out(Value::of(id)));
+                (Value::of(id).negated_if(negated), term)
+            }
+        };
         let name = self.claim(id);
         self.bind(value, name, term);
     }
@@ -138,7 +153,10 @@ impl<'a> Steps<'a> {
         } else {
             ""
         };
-        self.scope.claim(&(text + side))
+        // An index after the name of the state array would look like a component.
+        let clashes = side.is_empty() && text == self.first_input;
+        self.scope
+            .claim(&(text + if clashes { "_value" } else { side }))
     }
 
     fn bind(&mut self, value: Value, name: String, term: Term) {
@@ -161,8 +179,15 @@ impl<'a> Steps<'a> {
             Node::Call(Call::Op(Op::MulAdd), of) => {
                 let [a, b] = [of[0], of[1]].map(|factor| unsigned(self.operand(factor)));
                 let addend = self.operand(of[2].negated_if(value.negated));
-                let first = negated_if(a.0, value.negated ^ a.1 ^ b.1);
-                return Term::Apply(Op::MulAdd, vec![first, b.0, addend]);
+                let (addend, negated) = (unsigned(addend), value.negated ^ a.1 ^ b.1);
+                let both = negated && addend.1;
+                let first = negated_if(a.0, negated && !both);
+                let operands = vec![first, b.0, negated_if(addend.0, addend.1 && !both)];
+                return negated_if(Term::Apply(Op::MulAdd, operands), both);
+            }
+            Node::Call(Call::Op(op @ (Op::Abs | Op::Sign)), of) => {
+                let (size, negated) = unsigned(self.operand(of[0]));
+                negated_if(Term::Apply(op, vec![size]), negated && op == Op::Sign)
             }
             Node::Call(Call::Op(op), of) => {
                 Term::Apply(op, of.into_iter().map(|a| self.operand(a)).collect())
@@ -190,6 +215,9 @@ impl<'a> Steps<'a> {
             total = Some(match (total, power > 0) {
                 (None, true) => factor,
                 (None, false) => Term::Apply(Op::Div, vec![Term::Number(Number(1.into())), factor]),
+                (Some(total), true) if matches!(factor, Term::Apply(Op::Mul, _)) => {
+                    Term::Apply(Op::Mul, vec![factor, total])
+                }
                 (Some(total), true) => Term::Apply(Op::Mul, vec![total, factor]),
                 (Some(total), false) => Term::Apply(Op::Div, vec![total, factor]),
             });
@@ -201,7 +229,8 @@ impl<'a> Steps<'a> {
 /// Adds terms up, beginning with a positive one if there is any.
 fn sum(terms: Vec<Term>) -> Term {
     let mut terms: Vec<(Term, bool)> = terms.into_iter().map(unsigned).collect();
-    terms.sort_by_key(|(_, negated)| *negated);
+    let is_sum = |term: &Term| matches!(term, Term::Apply(Op::Add | Op::Sub, _));
+    terms.sort_by_key(|(term, negated)| (*negated, !is_sum(term)));
     let all_negated = terms[0].1;
     let combine = |(total, _), (term, negated): (Term, bool)| {
         let op = if negated == all_negated {
@@ -235,7 +264,9 @@ fn negated_if(term: Term, condition: bool) -> Term {
 fn size(term: &Term) -> usize {
     match term {
         Term::Apply(op, operands) => {
-            usize::from(*op != Op::Neg) + operands.iter().map(size).sum::<usize>()
+            usize::from(*op != Op::Neg)
+                + usize::from(*op == Op::MulAdd)
+                + operands.iter().map(size).sum::<usize>()
         }
         _ => 0,
     }
