@@ -124,21 +124,24 @@ impl<T: Real, const N: usize, const D: usize, const M: usize> Batch<'_, T, N, D,
             }
             return;
         }
-        self.simd.run(#[inline(always)] move |mode| {
-            let mut means = [const { [Block::new(), Block::new()] }; M];
-            for start in (0..len).step_by(BLOCK) {
-                // A ragged end overlaps what came before it.
-                let (start, end) = (start.min(len - Self::LANES), len.min(start + BLOCK));
-                for (parts, &c) in means.iter_mut().zip(&self.logs) {
-                    mode.log_means(&self.left[c][start..end], &self.right[c][start..end], parts);
+        self.simd.run(
+            #[inline(always)]
+            move |mode| {
+                let mut means = [const { [Block::new(), Block::new()] }; M];
+                for start in (0..len).step_by(BLOCK) {
+                    // A ragged end overlaps what came before it.
+                    let (start, end) = (start.min(len - Self::LANES), len.min(start + BLOCK));
+                    for (parts, &c) in means.iter_mut().zip(&self.logs) {
+                        mode.log_means(&self.left[c][start..end], &self.right[c][start..end], parts);
+                    }
+                    for first in (start..end).step_by(Self::LANES) {
+                        let first = first.min(end - Self::LANES);
+                        // SAFETY: these lanes end by `len`, and `means` holds them from `start` on.
+                        unsafe { self.lanes(first, (&means, first - start), &mut out, mode, entry) };
+                    }
                 }
-                for first in (start..end).step_by(Self::LANES) {
-                    let first = first.min(end - Self::LANES);
-                    // SAFETY: these lanes end by `len`, and `means` holds them from `start` on.
-                    unsafe { self.lanes(first, (&means, first - start), &mut out, mode, entry) };
-                }
-            }
-        });
+            },
+        );
     }
 
     /// Results pass through a local array, which no input can overlap: so the loop vectorises.

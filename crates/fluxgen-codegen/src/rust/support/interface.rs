@@ -1,124 +1,215 @@
 /// What every scheme offers, on top of its stages: R rows, S state entries, N node values,
 /// D dimensions, E entropies, and the node values whose logarithmic means it takes.
-macro_rules! interface {
-    ($scheme:ident, R = $r:literal, S = $s:literal, N = $n:literal, D = $d:literal, E = $e:literal, logs = $logs:expr) => {
-        #[allow(dead_code)]
-        impl<T: Real> $scheme<T> {
-            /// The length of a normal.
-            pub const DIMENSION: usize = $d;
-            /// The number of equations.
-            pub const ROWS: usize = $r;
-            /// The length of a state: the rows, followed by the fields.
-            pub const STATE: usize = $s;
-            /// The number of values that the per-node stage gives.
-            pub const NODE: usize = $n;
-            /// The number of entropies.
-            pub const ENTROPIES: usize = $e;
+macro_rules! interface { (
+    $scheme:ident, R = $r:literal, S = $s:literal, N = $n:literal, D = $d:literal, E = $e:literal,
+    logs = $logs:expr
+) => {
+    #[allow(dead_code)]
+    impl<T: Real> $scheme<T> {
+        /// The length of a normal.
+        pub const DIMENSION: usize = $d;
+        /// The number of equations.
+        pub const ROWS: usize = $r;
+        /// The length of a state: the rows, followed by the fields.
+        pub const STATE: usize = $s;
+        /// The number of values that the per-node stage gives.
+        pub const NODE: usize = $n;
+        /// The number of entropies.
+        pub const ENTROPIES: usize = $e;
 
-            /// The numerical flux along `normal`, which may have any length.
-            #[inline]
-            pub fn flux(&self, u_left: &[T; $s], u_right: &[T; $s], normal: &[T; $d]) -> [T; $r] {
-                self.pair_flux(&self.node(u_left), &self.node(u_right), normal)
+        /// The numerical flux along `normal`, which may have any length.
+        #[inline]
+        pub fn flux(&self, u_left: &[T; $s], u_right: &[T; $s], normal: &[T; $d]) -> [T; $r] {
+            self.pair_flux(&self.node(u_left), &self.node(u_right), normal)
+        }
+
+        /// The fluctuations D- and D+.
+        #[inline]
+        pub fn fluctuations(
+            &self,
+            u_left: &[T; $s],
+            u_right: &[T; $s],
+            normal: &[T; $d],
+        ) -> ([T; $r], [T; $r]) {
+            self.pair_fluctuations(&self.node(u_left), &self.node(u_right), normal)
+        }
+
+        /// The fluxes that the left and the right state see: f(u-) + D- and f(u+) - D+.
+        #[inline]
+        pub fn sided_fluxes(
+            &self,
+            u_left: &[T; $s],
+            u_right: &[T; $s],
+            normal: &[T; $d],
+        ) -> ([T; $r], [T; $r]) {
+            self.pair_sided_fluxes(&self.node(u_left), &self.node(u_right), normal)
+        }
+
+        /// The numerical flux of each entropy: mean(F) + (omega- . D- - omega+ . D+) / 2.
+        pub fn numerical_entropy_flux(
+            &self,
+            u_left: &[T; $s],
+            u_right: &[T; $s],
+            normal: &[T; $d],
+        ) -> [T; $e] {
+            let (minus, plus) = self.fluctuations(u_left, u_right, normal);
+            let side = |u, d: [T; $r]| -> [T; $e] {
+                let (flux, omega) = (self.entropy_flux(u, normal), self.entropy_variables(u));
+                ::core::array::from_fn(|e| omega[e].iter().zip(d).fold(flux[e], |sum, (w, d)| sum + *w * d))
+            };
+            let (left, right) = (side(u_left, minus), side(u_right, plus.map(|d| -d)));
+            ::core::array::from_fn(|e| T::from_f64(0.5) * (left[e] + right[e]))
+        }
+
+        /// `flux`, from the results of `node`.
+        #[inline(always)]
+        pub fn pair_flux(&self, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> [T; $r] {
+            self.pair_terms(Mode::single(), left, right, normal)[0]
+        }
+
+        /// `fluctuations`, from the results of `node`.
+        #[inline(always)]
+        pub fn pair_fluctuations(
+            &self,
+            left: &[T; $n],
+            right: &[T; $n],
+            normal: &[T; $d],
+        ) -> ([T; $r], [T; $r]) {
+            self.fluctuations_in(Mode::single(), left, right, normal).into()
+        }
+
+        /// `sided_fluxes`, from the results of `node`.
+        #[inline(always)]
+        pub fn pair_sided_fluxes(
+            &self,
+            left: &[T; $n],
+            right: &[T; $n],
+            normal: &[T; $d],
+        ) -> ([T; $r], [T; $r]) {
+            let [_, minus, plus] = self.pair_terms(Mode::single(), left, right, normal);
+            (minus, plus)
+        }
+
+        #[inline(always)]
+        fn fluctuations_in(
+            &self,
+            mode: Mode<'_, T>,
+            left: &[T; $n],
+            right: &[T; $n],
+            normal: &[T; $d],
+        ) -> [[T; $r]; 2] {
+            let [_, mut minus, mut plus] = self.pair_terms(mode, left, right, normal);
+            let (f_left, f_right) = (self.node_flux(left, normal), self.node_flux(right, normal));
+            for row in 0..$r {
+                (minus[row], plus[row]) = (minus[row] - f_left[row], f_right[row] - plus[row]);
             }
+            [minus, plus]
+        }
 
-            /// The fluctuations D- and D+.
-            #[inline]
-            pub fn fluctuations(&self, u_left: &[T; $s], u_right: &[T; $s], normal: &[T; $d]) -> ([T; $r], [T; $r]) {
-                self.pair_fluctuations(&self.node(u_left), &self.node(u_right), normal)
-            }
+        /// `node` on columns. Like every batch, it stops at the end of the shortest column.
+        pub fn node_batch(&self, u: [&[T]; $s], out: [&mut [T]; $n]) {
+            self.node_batch_on(Simd::Avx512, u, out);
+        }
 
-            /// The fluxes that the left and the right state see: f(u-) + D- and f(u+) - D+.
-            #[inline]
-            pub fn sided_fluxes(&self, u_left: &[T; $s], u_right: &[T; $s], normal: &[T; $d]) -> ([T; $r], [T; $r]) {
-                self.pair_sided_fluxes(&self.node(u_left), &self.node(u_right), normal)
-            }
+        /// `pair_flux` on columns.
+        pub fn flux_batch(
+            &self,
+            left: [&[T]; $n],
+            right: [&[T]; $n],
+            normal: [&[T]; $d],
+            out: [&mut [T]; $r],
+        ) {
+            self.flux_batch_on(Simd::Avx512, left, right, normal, out);
+        }
 
-            /// The numerical flux of each entropy: mean(F) + (omega- . D- - omega+ . D+) / 2.
-            pub fn numerical_entropy_flux(&self, u_left: &[T; $s], u_right: &[T; $s], normal: &[T; $d]) -> [T; $e] {
-                let (minus, plus) = self.fluctuations(u_left, u_right, normal);
-                let side = |u, d: [T; $r]| -> [T; $e] {
-                    let (flux, omega) = (self.entropy_flux(u, normal), self.entropy_variables(u));
-                    ::core::array::from_fn(|e| omega[e].iter().zip(d).fold(flux[e], |sum, (w, d)| sum + *w * d))
-                };
-                let (left, right) = (side(u_left, minus), side(u_right, plus.map(|d| -d)));
-                ::core::array::from_fn(|e| T::from_f64(0.5) * (left[e] + right[e]))
-            }
+        /// `pair_fluctuations` on columns.
+        pub fn fluctuations_batch(
+            &self,
+            left: [&[T]; $n],
+            right: [&[T]; $n],
+            normal: [&[T]; $d],
+            minus: [&mut [T]; $r],
+            plus: [&mut [T]; $r],
+        ) {
+            self.fluctuations_batch_on(Simd::Avx512, left, right, normal, minus, plus);
+        }
 
-            /// `flux`, from the results of `node`.
-            #[inline(always)]
-            pub fn pair_flux(&self, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> [T; $r] {
-                self.pair_terms(Mode::single(), left, right, normal)[0]
-            }
+        /// `pair_sided_fluxes` on columns.
+        pub fn sided_fluxes_batch(
+            &self,
+            left: [&[T]; $n],
+            right: [&[T]; $n],
+            normal: [&[T]; $d],
+            minus: [&mut [T]; $r],
+            plus: [&mut [T]; $r],
+        ) {
+            self.sided_fluxes_batch_on(Simd::Avx512, left, right, normal, minus, plus);
+        }
 
-            /// `fluctuations`, from the results of `node`.
-            #[inline(always)]
-            pub fn pair_fluctuations(&self, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> ([T; $r], [T; $r]) {
-                self.fluctuations_in(Mode::single(), left, right, normal).into()
-            }
+        /// `node_batch` with `simd` at most.
+        pub fn node_batch_on(&self, simd: Simd, u: [&[T]; $s], out: [&mut [T]; $n]) {
+            let (this, batch) = (*self, Batch { simd, left: u, right: u, normal: [], logs: [] });
+            batch.fill(
+                [out],
+                #[inline(always)]
+                move |_, u, _, _| [this.node(u)],
+            );
+        }
 
-            /// `sided_fluxes`, from the results of `node`.
-            #[inline(always)]
-            pub fn pair_sided_fluxes(&self, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> ([T; $r], [T; $r]) {
-                let [_, minus, plus] = self.pair_terms(Mode::single(), left, right, normal);
-                (minus, plus)
-            }
+        /// `flux_batch` with `simd` at most.
+        pub fn flux_batch_on(
+            &self,
+            simd: Simd,
+            left: [&[T]; $n],
+            right: [&[T]; $n],
+            normal: [&[T]; $d],
+            out: [&mut [T]; $r],
+        ) {
+            let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
+            batch.fill(
+                [out],
+                #[inline(always)]
+                move |mode, l, r, n| [this.pair_terms(mode, l, r, n)[0]],
+            );
+        }
 
-            #[inline(always)]
-            fn fluctuations_in(&self, mode: Mode<'_, T>, left: &[T; $n], right: &[T; $n], normal: &[T; $d]) -> [[T; $r]; 2] {
-                let [_, mut minus, mut plus] = self.pair_terms(mode, left, right, normal);
-                let (f_left, f_right) = (self.node_flux(left, normal), self.node_flux(right, normal));
-                for row in 0..$r {
-                    (minus[row], plus[row]) = (minus[row] - f_left[row], f_right[row] - plus[row]);
-                }
-                [minus, plus]
-            }
+        /// `fluctuations_batch` with `simd` at most.
+        pub fn fluctuations_batch_on(
+            &self,
+            simd: Simd,
+            left: [&[T]; $n],
+            right: [&[T]; $n],
+            normal: [&[T]; $d],
+            minus: [&mut [T]; $r],
+            plus: [&mut [T]; $r],
+        ) {
+            let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
+            batch.fill(
+                [minus, plus],
+                #[inline(always)]
+                move |mode, l, r, n| this.fluctuations_in(mode, l, r, n),
+            );
+        }
 
-            /// `node` on columns. Like every batch, it stops at the end of the shortest column.
-            pub fn node_batch(&self, u: [&[T]; $s], out: [&mut [T]; $n]) {
-                self.node_batch_on(Simd::Avx512, u, out);
-            }
-
-            /// `pair_flux` on columns.
-            pub fn flux_batch(&self, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], out: [&mut [T]; $r]) {
-                self.flux_batch_on(Simd::Avx512, left, right, normal, out);
-            }
-
-            /// `pair_fluctuations` on columns.
-            pub fn fluctuations_batch(&self, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], minus: [&mut [T]; $r], plus: [&mut [T]; $r]) {
-                self.fluctuations_batch_on(Simd::Avx512, left, right, normal, minus, plus);
-            }
-
-            /// `pair_sided_fluxes` on columns.
-            pub fn sided_fluxes_batch(&self, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], minus: [&mut [T]; $r], plus: [&mut [T]; $r]) {
-                self.sided_fluxes_batch_on(Simd::Avx512, left, right, normal, minus, plus);
-            }
-
-            /// `node_batch` with `simd` at most.
-            pub fn node_batch_on(&self, simd: Simd, u: [&[T]; $s], out: [&mut [T]; $n]) {
-                let (this, batch) = (*self, Batch { simd, left: u, right: u, normal: [], logs: [] });
-                batch.fill([out], #[inline(always)] move |_, u, _, _| [this.node(u)]);
-            }
-
-            /// `flux_batch` with `simd` at most.
-            pub fn flux_batch_on(&self, simd: Simd, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], out: [&mut [T]; $r]) {
-                let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
-                batch.fill([out], #[inline(always)] move |mode, l, r, n| [this.pair_terms(mode, l, r, n)[0]]);
-            }
-
-            /// `fluctuations_batch` with `simd` at most.
-            pub fn fluctuations_batch_on(&self, simd: Simd, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], minus: [&mut [T]; $r], plus: [&mut [T]; $r]) {
-                let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
-                batch.fill([minus, plus], #[inline(always)] move |mode, l, r, n| this.fluctuations_in(mode, l, r, n));
-            }
-
-            /// `sided_fluxes_batch` with `simd` at most.
-            pub fn sided_fluxes_batch_on(&self, simd: Simd, left: [&[T]; $n], right: [&[T]; $n], normal: [&[T]; $d], minus: [&mut [T]; $r], plus: [&mut [T]; $r]) {
-                let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
-                batch.fill([minus, plus], #[inline(always)] move |mode, l, r, n| {
+        /// `sided_fluxes_batch` with `simd` at most.
+        pub fn sided_fluxes_batch_on(
+            &self,
+            simd: Simd,
+            left: [&[T]; $n],
+            right: [&[T]; $n],
+            normal: [&[T]; $d],
+            minus: [&mut [T]; $r],
+            plus: [&mut [T]; $r],
+        ) {
+            let (this, batch) = (*self, Batch { simd, left, right, normal, logs: $logs });
+            batch.fill(
+                [minus, plus],
+                #[inline(always)]
+                move |mode, l, r, n| {
                     let [_, minus, plus] = this.pair_terms(mode, l, r, n);
                     [minus, plus]
-                });
-            }
+                },
+            );
         }
-    };
-}
+    }
+}}
