@@ -97,6 +97,11 @@ fn spec_reference() {
 }
 
 #[test]
+fn proof() {
+    follow("docs/proof.md");
+}
+
+#[test]
 fn command_line() {
     follow("docs/command-line.md");
 }
