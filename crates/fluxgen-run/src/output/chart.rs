@@ -172,8 +172,9 @@ fn frame<'a, 'b>(
     area.draw_text(&x.label, &centred(16), (middle.0, rows.end + pixels(33)))?;
     let upright = centred(16).transform(FontTransform::Rotate270);
     area.draw_text(&y.label, &upright, (pixels(13), middle.1))?;
-    let corners = [(columns.start, rows.start), (columns.end, rows.end)];
-    area.draw(&Rectangle::new(corners, BLACK.stroke_width(ZOOM)))?;
+    let ((left, right), (top, bottom)) = ((columns.start, columns.end), (rows.start, rows.end));
+    let border = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
+    area.draw(&PathElement::new(border, BLACK.stroke_width(ZOOM)))?;
     Ok(chart)
 }
 

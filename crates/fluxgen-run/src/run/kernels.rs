@@ -3,33 +3,35 @@
 use fluxgen_build::{Error, Plan};
 use fluxgen_prove::Proved;
 use fluxgen_solver::Kernel;
-use fluxgen_spec::{Diagnostic, Discretisation, Entry};
+use fluxgen_spec::{Ast, Diagnostic, Entry, Rational, System};
 
 use crate::case::Case;
 use crate::{LoadedKernel, load_kernels};
-
-/// How far the value given to a fixed α may be from it.
-const ALPHA_TOLERANCE: f64 = 1e-14;
 
 /// The kernel for the volume, followed by that for the faces if it is another.
 pub(super) struct Kernels(Vec<LoadedKernel>);
 
 impl Kernels {
     pub(super) fn load(case: &Case) -> Result<Self, Error> {
-        let model = &case.model;
-        let mut schemes = model.schemes.to_vec();
-        schemes.dedup();
-        let plan = Plan::of_systems(model.source.clone(), vec![model.system.clone()], &schemes)?;
-        let derived = plan.derive()?;
-        let proved: Vec<&Proved> = derived.iter().map(|scheme| scheme.proved()).collect();
-        let mut kernels = load_kernels(&proved).map_err(|error| Error::input(error.to_string()))?;
+        let mut system = case.model.system.clone();
+        let mut schemes = derive(case, &system)?;
         for (entry, value) in &case.parameters {
-            let mut is_open = false;
-            for kernel in &mut kernels {
-                is_open |= kernel.set_parameter(&entry.key, *value).is_ok();
-            }
-            if !is_open {
-                check_fixed(proved[0], entry, *value).map_err(|error| case.locate(error))?;
+            let Some(term) = closed_alpha(&schemes, &entry.key) else {
+                continue;
+            };
+            // Where several α would do, the derivation may have settled on another.
+            let refusal = case.locate(refusal(&schemes[0], term, entry));
+            pin(case, &mut system, term, *value).ok_or_else(|| refusal.clone())?;
+            schemes = derive(case, &system).map_err(|_| refusal.refusal())?;
+        }
+        let schemes: Vec<&Proved> = schemes.iter().collect();
+        let failed = |error: crate::LoadError| Error::input(error.to_string());
+        let mut kernels = load_kernels(&schemes).map_err(failed)?;
+        for kernel in &mut kernels {
+            for (Entry { key, .. }, value) in &case.parameters {
+                if kernel.parameters().iter().any(|(name, _)| name == key) {
+                    kernel.set_parameter(key, *value).map_err(failed)?;
+                }
             }
         }
         Ok(Self(kernels))
@@ -40,22 +42,49 @@ impl Kernels {
     }
 }
 
-/// Whether an α is open can depend on the constants, so a case may state the value it is fixed at.
-fn check_fixed(proved: &Proved, entry: &Entry, value: f64) -> Result<(), Diagnostic> {
-    let (system, scheme, key) = (proved.system(), proved.scheme(), &entry.key);
-    let mut terms = system.terms.iter().zip(&scheme.terms);
-    let term = terms.find(|(term, _)| key.strip_prefix("alpha_") == Some(&term.name));
-    let state = match term {
-        Some((_, Discretisation::Blend { alpha, .. } | Discretisation::Product { alpha, .. })) => {
-            let fixed = alpha.as_number().map(|number| number.to_f64().value());
-            if fixed.is_some_and(|fixed| (fixed - value).abs() <= ALPHA_TOLERANCE) {
-                return Ok(());
+fn derive(case: &Case, system: &System) -> Result<Vec<Proved>, Error> {
+    let mut requests = case.model.schemes.to_vec();
+    requests.dedup();
+    let plan = Plan::of_systems(case.model.source.clone(), vec![system.clone()], &requests)?;
+    Ok(plan.derive()?.iter().map(|d| d.proved().clone()).collect())
+}
+
+/// The term whose α is called `name`, if no scheme leaves it open.
+fn closed_alpha(schemes: &[Proved], name: &str) -> Option<usize> {
+    let (system, term) = (schemes[0].system(), name.strip_prefix("alpha_")?);
+    let term = system.terms.iter().position(|known| known.name == term)?;
+    let mut open = schemes.iter().flat_map(|s| &s.scheme().formulas.free);
+    let is_parameter = system.parameters.iter().any(|p| p.name == name);
+    (!is_parameter && !open.any(|(index, _)| *index == term)).then_some(term)
+}
+
+/// Adds an α to the `set` of the case's schemes, unless the spec sets it to something else.
+fn pin(case: &Case, system: &mut System, term: usize, value: f64) -> Option<()> {
+    let key = format!("alpha.{}", system.terms[term].name);
+    let value = Rational::simplest_from_f64(value)?;
+    for index in case.model.schemes {
+        let index = system.requests[index].base.map_or(index, |(base, _)| base);
+        let set = &system.requests[index].set;
+        match set.iter().find(|(known, _)| *known == key) {
+            Some((_, given)) => {
+                let given = system.point(given).ok()?;
+                (given.components().first()?.as_number()? == &value).then_some(())?;
             }
-            format!("fixes `{key}` at {}", system.show(alpha))
+            None => (system.requests[index].set).push((key.clone(), Ast::number(value.clone()))),
         }
-        _ => format!("has no `{key}`"),
+    }
+    Some(())
+}
+
+fn refusal(proved: &Proved, term: usize, entry: &Entry) -> Diagnostic {
+    let (scheme, key) = (proved.scheme(), &entry.key);
+    let unknown = format!("alpha.{}", proved.system().terms[term].name);
+    let formula = scheme.formulas.unknowns.iter().find(|f| f.0 == unknown);
+    let state = match formula {
+        Some((_, value)) => format!("needs `{key}` = {value}"),
+        None => format!("has no `{key}`"),
     };
     let message = format!("the scheme `{}` {state}", scheme.request.name);
     let help = "remove it; `fluxgen derive` shows which α stay open";
-    Err(Diagnostic::new(message, &entry.key_span).help(help))
+    Diagnostic::new(message, &entry.key_span).help(help)
 }

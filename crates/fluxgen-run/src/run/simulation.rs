@@ -16,6 +16,8 @@ use crate::case::{Case, Pace};
 const FIRST_CFL: f64 = 0.1;
 /// A step this much shorter than the whole run will never see its end.
 const SHORTEST_STEP: f64 = 1e-13;
+/// How much a step may grow rather than leave a sliver, which is the round-off of summing steps.
+const STRETCH: f64 = 1e-6;
 
 pub(super) struct Simulation<'a> {
     case: &'a Case,
@@ -145,7 +147,11 @@ impl<'a> Simulation<'a> {
         }
         let stepped = match &mut self.journal.controller {
             Some(controller) => self.run.adaptive_step(&mut self.solver, controller, stop),
-            None => (self.run.step(&mut self.solver, length, stop)).map_err(StepError::from),
+            None => {
+                let lands = stop - time < length * (1.0 + STRETCH);
+                let length = if lands { f64::INFINITY } else { length };
+                (self.run.step(&mut self.solver, length, stop)).map_err(StepError::from)
+            }
         };
         stepped.map_err(|error| match error {
             StepError::Inadmissible(fault) => admission::stopped(self.case, &fault),

@@ -1,11 +1,13 @@
 //! The `fluxgen` binary, as users and scripts meet it.
 
 mod check;
+mod case_errors;
 mod derive;
 mod docs;
 mod explore;
 mod files;
 mod new;
+mod run;
 mod sandbox;
 mod shipped;
 mod terminal;
