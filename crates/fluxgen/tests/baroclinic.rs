@@ -99,7 +99,7 @@ fn small_run(folder: &Path, arguments: &[&str]) -> Command {
     for change in [
         "mesh.cells=[2, 2]",
         "operator.degree=3",
-        "time={end=1500, step=false, tolerance=1e-3}",
+        "time.end=1000",
         "plots=false",
         "plots.p=p",
         "output={records=7, snapshots=3, checkpoint_seconds=1e-9}",

@@ -173,7 +173,13 @@ fn frame<'a, 'b>(
     let upright = centred(16).transform(FontTransform::Rotate270);
     area.draw_text(&y.label, &upright, (pixels(13), middle.1))?;
     let ((left, right), (top, bottom)) = ((columns.start, columns.end), (rows.start, rows.end));
-    let border = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
+    let border = [
+        (left, top),
+        (right, top),
+        (right, bottom),
+        (left, bottom),
+        (left, top),
+    ];
     area.draw(&PathElement::new(border, BLACK.stroke_width(ZOOM)))?;
     Ok(chart)
 }

@@ -116,7 +116,10 @@ fn an_error_points_into_the_file_that_holds_it() {
     assert_contains(&error(&sandbox, "more.toml", &[]), "lake.toml:14:18");
     let mended = ["definitions.w=1"];
     assert_contains(&error(&sandbox, "more.toml", &mended), "more.toml:2:13");
-    assert_contains(&error(&sandbox, "more.toml", &["mesh.kind=1"]), "--set:1:13");
+    assert_contains(
+        &error(&sandbox, "more.toml", &["mesh.kind=1"]),
+        "--set:1:13",
+    );
     sandbox.write("loop.toml", "extends = 'loop.toml'");
     assert_contains(&error(&sandbox, "loop.toml", &[]), "cycle");
 }
@@ -125,7 +128,10 @@ fn an_error_points_into_the_file_that_holds_it() {
 fn a_name_with_two_meanings_is_never_guessed() {
     let sandbox = lake();
     let spec = fluxgen_build::shipped_spec("shallow_water").unwrap();
-    sandbox.write("shallow_water.toml", spec.replace("g = 9.81", "g = 1\ny = 2"));
+    sandbox.write(
+        "shallow_water.toml",
+        spec.replace("g = 9.81", "g = 1\ny = 2"),
+    );
     assert_contains(&error(&sandbox, "lake.toml", &[]), "beside the case");
     let own = format!("spec='{}'", sandbox.path("shallow_water.toml").display());
     assert_contains(&error(&sandbox, "lake.toml", &[&own]), "`position_2`");

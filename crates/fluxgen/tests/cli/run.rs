@@ -54,7 +54,9 @@ fn a_run_writes_its_history_plots_and_grids() {
     // The last array of a grid is u, and its last point is x = 1.
     sandbox.run("run wave.toml --set initial.u=3*x").ok();
     let grid = std::fs::read(sandbox.path("output/wave/solution_0000.vtu")).unwrap();
-    let data = grid.strip_suffix(b"\n</AppendedData>\n</VTKFile>\n").unwrap();
+    let data = grid
+        .strip_suffix(b"\n</AppendedData>\n</VTKFile>\n")
+        .unwrap();
     assert_eq!(f64::from_le_bytes(*data.last_chunk().unwrap()), 3.0);
     assert!(!sandbox.path("output/wave/solution_0002.vtu").exists());
     assert!(sandbox.path("output/wave/checkpoint.previous.bin").exists());
@@ -76,14 +78,25 @@ fn a_study_finds_the_order_of_each_operator() {
     for (operator, order) in [
         ("{degree=4}", 5.0),
         ("{kind='finite_volume',degree=false}", 2.0),
-        ("{kind='finite_difference',degree=false,order=4,nodes=8}", 3.0),
+        (
+            "{kind='finite_difference',degree=false,order=4,nodes=8}",
+            3.0,
+        ),
     ] {
         let changes = format!("--set operator={operator} --set time.method=rk4");
-        let study = sandbox.run(&format!("run wave.toml --convergence --format json {changes}"));
+        let study = sandbox.run(&format!(
+            "run wave.toml --convergence --format json {changes}"
+        ));
         let found = study.json()["levels"][3]["order.u"].as_f64().unwrap();
-        assert!((order - 0.3..order + 1.3).contains(&found), "{operator}: {found}");
+        assert!(
+            (order - 0.3..order + 1.3).contains(&found),
+            "{operator}: {found}"
+        );
     }
-    assert_eq!(sandbox.read("output/wave/convergence.csv").lines().count(), 5);
+    assert_eq!(
+        sandbox.read("output/wave/convergence.csv").lines().count(),
+        5
+    );
     assert_contains(&sandbox.read("output/wave/convergence.svg"), "nodes");
 }
 
@@ -110,13 +123,28 @@ fn boundaries_sources_and_mappings_keep_the_solution_exact() {
 fn expressions_have_their_values() {
     let values = [
         ("if(t < 1, 2, 0/0) + if(t > 1, 0/0, 3)", 5.0),
-        ("and(1, 0) + 2*or(1, 0) + 4*not(0) + 8*(1 != 1) + 16*(2 >= 2)", 22.0),
-        ("mod(-1, 3) + floor(-0.5) + sign(0) + sign(-4) + (-2)^3 + 2^-1", -7.5),
-        ("atan2(1, 0) + asin(1) + acos(-1) + 4*atan(tan(π/4))", 3.0 * PI),
-        ("cosh(1) − sinh(1) + tanh(0) + ln(exp(2))", 2.0 + (-1_f64).exp()),
+        (
+            "and(1, 0) + 2*or(1, 0) + 4*not(0) + 8*(1 != 1) + 16*(2 >= 2)",
+            22.0,
+        ),
+        (
+            "mod(-1, 3) + floor(-0.5) + sign(0) + sign(-4) + (-2)^3 + 2^-1",
+            -7.5,
+        ),
+        (
+            "atan2(1, 0) + asin(1) + acos(-1) + 4*atan(tan(π/4))",
+            3.0 * PI,
+        ),
+        (
+            "cosh(1) − sinh(1) + tanh(0) + ln(exp(2))",
+            2.0 + (-1_f64).exp(),
+        ),
         ("dot(cross(e_x, e_y), e_z) + norm(3*e_x - e_y*4)", 6.0),
         ("integral(x²) + mean(a)", 8.0 / 3.0 + 2.0),
-        ("maximum(cell_1) + minimum(centre_1) + maximum(position_1)", 7.0 + 0.125 + 2.0),
+        (
+            "maximum(cell_1) + minimum(centre_1) + maximum(position_1)",
+            7.0 + 0.125 + 2.0,
+        ),
         ("maximum(abs(u.u - initial.u))", 0.0),
     ];
     let mut text = format!("{WAVE}definitions = {{ e_x = [1], e_y = [0, 1], e_z = [0, 0, 1] }}\n");
@@ -139,8 +167,13 @@ fn expressions_have_their_values() {
 fn a_finished_run_can_be_taken_further_but_not_changed() {
     let sandbox = wave();
     assert_contains(&sandbox.run("run wave.toml --resume").ok(), "no checkpoint");
-    sandbox.write("wave.toml", WAVE.replace("2*pi", "2 * pi") + "# A remark.\n");
-    let further = sandbox.run("run wave.toml --resume --set time.end=0.5").ok();
+    sandbox.write(
+        "wave.toml",
+        WAVE.replace("2*pi", "2 * pi") + "# A remark.\n",
+    );
+    let further = sandbox
+        .run("run wave.toml --resume --set time.end=0.5")
+        .ok();
     assert_contains(&further, "resumed at t = 0.25\n32 nodes, 128 steps");
     (sandbox.run("run wave.toml --resume")).fails(2, "past the case's end");
     (sandbox.run("run wave.toml --resume --set operator.degree=2")).fails(2, "in `operator`");
@@ -152,11 +185,19 @@ fn a_finished_run_can_be_taken_further_but_not_changed() {
 fn faults_that_show_only_at_the_nodes_point_into_the_case() {
     let sandbox = wave();
     for (change, status, words) in [
-        ("fields.a=x-0.5", 2, "at x = 0, `a` is -0.5 but must be positive"),
+        (
+            "fields.a=x-0.5",
+            2,
+            "at x = 0, `a` is -0.5 but must be positive",
+        ),
         ("initial.u=1/x", 2, "at x = 0, `u` is inf"),
         ("mesh.mapping=x+sin(2*pi*x)", 2, "the mapping folds"),
         ("time.step=1e-20", 1, "the step has shrunk"),
-        ("parameters.alpha_transport=1", 1, "needs `alpha_transport` = 0"),
+        (
+            "parameters.alpha_transport=1",
+            1,
+            "needs `alpha_transport` = 0",
+        ),
     ] {
         (sandbox.run(&format!("run wave.toml --set {change}"))).fails(status, words);
     }
@@ -209,7 +250,10 @@ fn every_shipped_spec_gets_a_starter_case_that_reads() {
         sandbox.run(&format!("new cases/{name} --case {name}")).ok();
         Case::read(sandbox.path(&format!("cases/{name}.toml")), &[]).unwrap();
     }
-    assert_contains(&sandbox.read("cases/advection.toml"), "\"../advection.toml\"");
+    assert_contains(
+        &sandbox.read("cases/advection.toml"),
+        "\"../advection.toml\"",
+    );
     assert_contains(&sandbox.run("run cases/advection.toml").ok(), "to t = 0.1");
     (sandbox.run("run advection.toml")).fails(2, "fluxgen new demo --case advection.toml");
 }
