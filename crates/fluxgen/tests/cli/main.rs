@@ -1,7 +1,7 @@
 //! The `fluxgen` binary, as users and scripts meet it.
 
-mod check;
 mod case_errors;
+mod check;
 mod derive;
 mod docs;
 mod explore;
