@@ -121,22 +121,25 @@ fn lake(case: &str, degrees: RangeInclusive<usize>, end: f64) {
     report.conclude(case);
 }
 
-fn euler(orders: &[usize], node_counts: &[usize]) {
+fn euler(order: usize, node_counts: &[usize]) {
     let mut report = Report::default();
-    for &order in orders {
-        for &nodes in node_counts {
-            let changes = [format!("operator={{order={order}, nodes={nodes}}}")];
-            let ours = last(&run("euler_manufactured", &changes).unwrap(), "error.rho");
-            let published = published::EULER[order / 2 - 2][nodes / 10 - 2];
-            // The two smallest published errors hold the round-off of 200 000 steps and more.
-            let limit = Relative(match (order, nodes) {
-                (8, 50) => 5e-2,
-                (8, 40) => 1e-2,
-                _ => 1e-3,
-            });
-            let name = format!("order {order}, N = {nodes}, density error");
-            report.compare(&name, Some(published), ours, limit);
-        }
+    // Near the stability limit of each operator, where the time error is still far below the rest.
+    let cfl = format!("time.cfl={}", [0.9, 0.65, 0.5][order / 2 - 2]);
+    for &nodes in node_counts {
+        let changes = [
+            format!("operator={{order={order}, nodes={nodes}}}"),
+            cfl.clone(),
+        ];
+        let ours = last(&run("euler_manufactured", &changes).unwrap(), "error.rho");
+        let published = published::EULER[order / 2 - 2][nodes / 10 - 2];
+        // The two smallest published errors hold the round-off of 200 000 steps and more.
+        let limit = Relative(match (order, nodes) {
+            (8, 50) => 5e-2,
+            (8, 40) => 1e-2,
+            _ => 1e-3,
+        });
+        let name = format!("order {order}, N = {nodes}, density error");
+        report.compare(&name, Some(published), ours, limit);
     }
     report.conclude("euler_manufactured");
 }
@@ -167,7 +170,7 @@ mod quick {
 
     #[test]
     fn euler_convergence() {
-        euler(&[4], &[20]);
+        euler(4, &[20]);
     }
 }
 
@@ -201,7 +204,19 @@ mod full {
 
     #[test]
     #[ignore = "a whole table, of minutes"]
-    fn euler_convergence() {
-        euler(&[4, 6, 8], &[20, 30, 40, 50]);
+    fn euler_of_order_4() {
+        euler(4, &[20, 30, 40, 50]);
+    }
+
+    #[test]
+    #[ignore = "a whole table, of minutes"]
+    fn euler_of_order_6() {
+        euler(6, &[20, 30, 40, 50]);
+    }
+
+    #[test]
+    #[ignore = "a whole table, of minutes"]
+    fn euler_of_order_8() {
+        euler(8, &[20, 30, 40, 50]);
     }
 }
