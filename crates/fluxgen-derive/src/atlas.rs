@@ -14,6 +14,9 @@ use crate::problem::Problem;
 /// Terms that rewriting the system in one more chart may take.
 const CHART_BUDGET: u64 = 100_000;
 
+/// A longer sum is a coordinate only where it stands in a denominator, a logarithm or a root.
+const LONGEST_SUM: usize = 6;
+
 /// A quantity that might serve as a coordinate, in the chart where it was met.
 #[derive(PartialEq)]
 struct Candidate {
@@ -75,13 +78,13 @@ impl Atlas {
             for group in groups {
                 let value =
                     chart.quantities.potentials[potential].omega[group.scalars.clone()].to_vec();
-                let Some(candidate) = normalised(
-                    context,
-                    Candidate {
-                        value,
-                        is_vector: group.is_vector,
-                    },
-                ) else {
+                let candidate = is_short(context, &value).then_some(Candidate {
+                    value,
+                    is_vector: group.is_vector,
+                });
+                let Some(candidate) =
+                    candidate.and_then(|candidate| normalised(context, candidate))
+                else {
                     continue;
                 };
                 let Some((new, reached)) = self.try_candidate(problem, context, &chart, &candidate)
@@ -132,6 +135,9 @@ impl Atlas {
             .iter()
             .map(|component| context.in_spec_variables(component));
         let value = value.collect::<Result<Vec<_>, _>>().ok()?;
+        if is_shifted(context, &value[0]) {
+            return None;
+        }
         let (scale, name) = scale_and_name(problem, context, &value, candidate.is_vector)?;
         let scaled = |value: &[Frac]| value.iter().map(|part| part * &scale).collect::<Vec<_>>();
         let (value, here) = (scaled(&value), scaled(&candidate.value));
@@ -270,12 +276,13 @@ fn candidates(problem: &Problem, context: &mut Context, chart: &Chart) -> Vec<Ca
     let mut found: Vec<Candidate> = Vec::new();
     for column in columns {
         let groups = problem.system.row_groups.iter();
-        let entries: Vec<Candidate> = groups
+        let mut entries: Vec<Candidate> = groups
             .map(|g| Candidate {
                 value: column[g.scalars.clone()].to_vec(),
                 is_vector: g.is_vector,
             })
             .collect();
+        entries.retain(|entry| is_short(context, &entry.value));
         found.extend(ratios(context, &entries));
         found.extend(entries);
     }
@@ -291,6 +298,9 @@ fn candidates(problem: &Problem, context: &mut Context, chart: &Chart) -> Vec<Ca
         }));
     }
     for definition in &problem.definitions {
+        if !is_short(context, &definition.value) {
+            continue;
+        }
         let value = definition
             .value
             .iter()
@@ -308,6 +318,27 @@ fn candidates(problem: &Problem, context: &mut Context, chart: &Chart) -> Vec<Ca
         distinct.extend(candidate.filter(|candidate| !distinct.contains(candidate)));
     }
     distinct
+}
+
+fn is_short(context: &Context, value: &[Frac]) -> bool {
+    value[0]
+        .numerator()
+        .collect_by(|var| context.ring.varies(var))
+        .len()
+        <= LONGEST_SUM
+}
+
+/// Whether `value` is a·x + b for one variable x and b ≠ 0. It would expand exactly as x does.
+fn is_shifted(context: &Context, value: &Frac) -> bool {
+    let ring = &context.ring;
+    let monomials: Vec<Monomial> = value
+        .numerator()
+        .collect_by(|var| ring.varies(var))
+        .into_keys()
+        .collect();
+    let is_variable = |m: &Monomial| matches!(m.powers(), [(var, Exponent::ONE)] if matches!(ring.atom(*var), Atom::Symbol(..)));
+    !context.varies(&value.with_numerator(1.into()))
+        && matches!(&monomials[..], [constant, linear] if constant.is_one() && is_variable(linear))
 }
 
 /// An entry without a sign over one with a sign, such as momentum over density.
@@ -386,10 +417,7 @@ fn normalised(context: &mut Context, candidate: Candidate) -> Option<Candidate> 
         .into_iter()
         .filter(|leaf| ring.varies(*leaf))
         .count();
-    let is_affine = value[0].as_poly().is_some_and(|poly| {
-    let monomials = poly.collect_by(|var| ring.varies(var)).into_keys();
-    monomials.into_iter().all(|m| m.is_one() || matches!(m.powers(), [(var, Exponent::ONE)] if matches!(ring.atom(*var), Atom::Symbol(..))))
-});
-    let is_new = variables > 1 || is_plain_power || value[0].size() > 1 && !is_affine;
+    let is_new = variables > 1 || is_plain_power || value[0].size() > 1;
+
     (is_new && value.iter().all(is_fit)).then_some(Candidate { value, ..candidate })
 }

@@ -133,7 +133,14 @@ impl Attempt<'_> {
             ..
         } = &mut self.solution;
         let mut before = constants.clone();
-        if !constants.require(self.context, vanishing)? {
+        // A mean is no multiple of a denominator, however it is written out.
+        let is_met = match equation.origin {
+            Origin::Regularity(_) => {
+                constants.require_coefficients(self.context, vanishing.numerator())
+            }
+            _ => constants.require(self.context, vanishing)?,
+        };
+        if !is_met {
             before.settle_thetas();
             return Err(Miss::Unmet(Equation {
                 residual: before.apply(&equation.residual),

@@ -297,7 +297,7 @@ fn shortlist<'a>(
 
 fn choice(problem: &Problem, context: &mut Context, candidate: &Candidate) -> Choice {
     let frame = &candidate.solution.frame;
-    let mut printer = Printer::new(problem, context, frame, Vec::new());
+    let mut printer = Printer::new(problem, context, &frame.order, Vec::new());
     let variables = &frame.order[..frame.chart.coordinates.len()];
     // A constant factor changes no mean.
     let mut name = |value: &Frac| printer.scale_and_name(value).map(|(_, name)| name);

@@ -65,7 +65,7 @@ impl<'a> Narrator<'a> {
             });
         }
         let mut jumps = Vec::new();
-        let mut namer = Printer::new(problem, context, frame, Vec::new());
+        let mut namer = Printer::new(problem, context, &frame.order, Vec::new());
         for coordinate in &frame.order {
             let atoms: Vec<Var> = coordinate
                 .atoms
@@ -86,7 +86,7 @@ impl<'a> Narrator<'a> {
             });
         }
         Self {
-            printer: Printer::new(problem, context, frame, references),
+            printer: Printer::new(problem, context, &frame.order, references),
             frame,
             jumps,
         }

@@ -13,7 +13,7 @@ use crate::problem::Problem;
 /// The formulas of `solution`. What the request sets keeps its wording.
 pub(crate) fn formulas(problem: &Problem, context: &mut Context, solution: &Solution) -> Formulas {
     let references = flux_references(problem, context);
-    let printer = Printer::new(problem, context, &solution.frame, references);
+    let printer = Printer::new(problem, context, &solution.frame.order, references);
     let mut writer = Writer {
         problem,
         solution,
@@ -315,7 +315,7 @@ impl Writer<'_> {
         if physical
             .iter()
             .map(|flux| self.printer.context.mean(flux))
-            .eq(values.iter().cloned())
+            .eq(values.iter().map(|value| self.solution.value(value)))
         {
             let written = self
                 .problem

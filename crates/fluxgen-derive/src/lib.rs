@@ -42,3 +42,4 @@ pub use derivation::{Choice, Derivation, derive, explore};
 pub use explain::Step;
 pub use failure::{Failure, FailureKind};
 pub use search::Progress;
+pub use summary::entropy_variables;

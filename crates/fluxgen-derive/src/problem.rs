@@ -84,6 +84,18 @@ pub(crate) struct Definition {
     pub core: Frac,
 }
 
+impl Definition {
+    /// Whether this is a scalar sum that could be a factor of `value`.
+    pub fn may_divide(&self, ring: &Ring, value: &Frac) -> bool {
+        let present = value.vars();
+        let is_present = |var: Var| !ring.varies(var) || present.contains(&var);
+        !self.is_vector
+            && self.core.size() > 1
+            && value.size() >= self.core.size()
+            && self.core.vars().into_iter().all(is_present)
+    }
+}
+
 /// Everything about a request that no choice of variables changes.
 #[derive(Debug)]
 pub(crate) struct Problem {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fluxgen_algebra::{Budget, Frac, Var};
 use fluxgen_point::Atom;
-use fluxgen_spec::{Ast, Diagnostic};
+use fluxgen_spec::{Ast, Diagnostic, Form};
 
 use crate::ansatz::Treatment;
 use crate::atlas::Atlas;
@@ -20,7 +20,7 @@ use crate::rank::Candidate;
 
 /// Terms of algebra for the whole search, for bettering a flux once there is one, and for one step.
 const SEARCH_BUDGET: u64 = 40_000_000;
-const IMPROVEMENT_BUDGET: u64 = 1_500_000;
+const IMPROVEMENT_BUDGET: u64 = 1_000_000;
 const STEP_BUDGET: u64 = 6_000_000;
 
 /// How widely one round looks.
@@ -126,7 +126,12 @@ impl<'a> Search<'a> {
                 .iter()
                 .try_for_each(|chart| search.add_frames(chart, breadth))?;
             search.try_levels(first, &levels);
-            if goal == Goal::Best && search.is_settled() {
+            // A wider round seldom rids a flux of foreign dependence.
+            if goal == Goal::Best
+                && search
+                    .best()
+                    .is_some_and(|best| !best.class.has_assumptions())
+            {
                 break;
             }
         }
@@ -139,31 +144,27 @@ impl<'a> Search<'a> {
             .min_by_key(|found| (found.class, found.size))
     }
 
-    /// Whether a wider round is unlikely to help: the best flux has no flaw, or has only foreign
-    /// dependence and came out of several charts alike.
-    fn is_settled(&self) -> bool {
-        self.best().is_some_and(|best| {
-            let alike = self.found.iter().filter(|other| other.is_same_scheme(best));
-            let ids = |found: &Candidate| {
-                found
-                    .solution
-                    .frame
-                    .order
-                    .iter()
-                    .map(|c| c.id)
-                    .collect::<BTreeSet<_>>()
-            };
-            let charts: BTreeSet<_> = alike.map(ids).collect();
-            best.class.is_flawless() || !best.class.has_assumptions() && charts.len() >= 2
-        })
-    }
-
     /// Tries the frames from `first` on, level by level, each with the small gauge and then the full one.
     fn try_levels(&mut self, first: usize, levels: &[Vec<Vec<Treatment>>]) {
         let plain = self.frames[first..].to_vec();
         let mut full: Option<Vec<Arc<Frame>>> = self.problem.system.terms.is_empty().then(Vec::new);
+        // The unknown of a product form is the whole product, so the last level may free its α.
+        let products = self
+            .problem
+            .request
+            .forms
+            .iter()
+            .filter(|form| **form == Form::Product)
+            .count();
+        let has_families = |search: &Self| {
+            search
+                .best()
+                .is_some_and(|best| best.solution.constants.open_alphas() >= products)
+        };
         let is_done = |search: &Self| {
-            search.goal == Goal::Best && search.best().is_some_and(|best| best.class.is_flawless())
+            search.goal == Goal::Best
+                && has_families(search)
+                && search.best().is_some_and(|best| best.class.is_flawless())
         };
         for (place, level) in levels
             .iter()
@@ -171,7 +172,7 @@ impl<'a> Search<'a> {
             .filter(|(_, level)| !level.is_empty())
         {
             // The last level seldom betters a flux, and costs the most.
-            if is_done(self) || place == levels.len() - 1 && !self.found.is_empty() {
+            if is_done(self) || place == levels.len() - 1 && has_families(self) {
                 return;
             }
             self.try_level(&plain, level);

@@ -1,10 +1,64 @@
-//! A scheme's entropy conditions and the fate of its α, in a line each.
+//! Entropy variables, entropy conditions and the fate of each α, for people to read.
 
+use std::sync::Arc;
+
+use fluxgen_algebra::within_budget;
+use fluxgen_point::Analysis;
 use fluxgen_prove::Proved;
-use fluxgen_spec::{Form, Symbol, Unknown};
+use fluxgen_spec::{Ast, Form, Request, Symbol, System, Unknown};
 
+use crate::context::Context;
 use crate::derivation::Record;
 use crate::matching::Origin;
+use crate::present::Printer;
+use crate::problem::Problem;
+
+/// Terms of algebra for finding a short way to write ω and ψ.
+const BUDGET: u64 = 2_000_000;
+
+/// ω by row and then ψ, for the entropy with this index: in whole vectors and the spec's
+/// definitions where that can be done.
+pub fn entropy_variables(
+    system: &Arc<System>,
+    analysis: &Analysis,
+    entropy: usize,
+) -> (Vec<(String, Ast)>, Ast) {
+    let by_component = || {
+        let found = &analysis.entropies[entropy];
+        let omega = system
+            .rows
+            .iter()
+            .zip(&found.omega)
+            .map(|(row, entry)| (row.name.clone(), system.to_ast(entry)));
+        (omega.collect(), system.to_ast(&found.psi))
+    };
+    let whole = || {
+        let (set, preserve, dissipate) = (Vec::new(), Vec::new(), Vec::new());
+        let request = Request {
+            conserve: vec![entropy],
+            set,
+            preserve,
+            dissipate,
+            ..system.requests.first()?.clone()
+        };
+        let problem = Problem::new(system, analysis, &request).ok()?;
+        let mut context = Context::new(system, problem.ring.clone());
+        let mut printer = Printer::new(&problem, &mut context, &[], Vec::new());
+        let potential = &problem.quantities.potentials[0];
+        let mut omega = Vec::new();
+        for group in &system.row_groups {
+            omega.push((
+                group.name.clone(),
+                printer.point(&potential.omega[group.scalars.clone()], group.is_vector)?,
+            ));
+        }
+        Some((omega, printer.scalar(&potential.psi)))
+    };
+    within_budget(BUDGET, whole)
+        .ok()
+        .flatten()
+        .unwrap_or_else(by_component)
+}
 
 pub(crate) fn conditions(proved: &Proved) -> Vec<String> {
     let (system, request) = (proved.system(), &proved.scheme().request);

@@ -2,7 +2,7 @@
 
 use fluxgen_build::{Job, Lowered, Plan};
 use fluxgen_codegen::Kernel;
-use fluxgen_derive::{Derivation, Step};
+use fluxgen_derive::{Derivation, Step, entropy_variables};
 use fluxgen_prove::{Property, Proved, Verdict};
 use fluxgen_spec::{Ast, Formulas, System};
 
@@ -73,13 +73,12 @@ fn entropies(
     }: &Job,
 ) -> Vec<String> {
     let paragraph = |(index, entropy): (usize, &fluxgen_spec::Entropy)| {
-        let derived = &analysis.entropies[index];
-        let omega = system.rows.iter().zip(&derived.omega);
-        let omega = omega.map(|(row, entry)| (format!("ω.{}", row.name), system.show(entry)));
-        let lines = aligned(
-            2,
-            omega.chain([("ψ".to_owned(), system.show(&derived.psi))]),
-        );
+        let (omega, psi) = entropy_variables(system, analysis, index);
+        let omega = omega
+            .iter()
+            .map(|(row, entry)| (format!("ω.{row}"), entry.to_string()));
+        let lines = aligned(2, omega.chain([("ψ".to_owned(), psi.to_string())]));
+
         let heading = bold(format!("Entropy {} ({}D)", entropy.name, system.dimension));
         format!("{heading}\n{}", lines.join("\n"))
     };

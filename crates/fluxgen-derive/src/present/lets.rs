@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use fluxgen_spec::{Ast, Formulas, Syntax, System};
+use fluxgen_spec::{Ast, Formulas, Operator, Syntax, System};
 
 /// A name must save this many characters to be worth looking up.
 const LEAST_SAVING: usize = 40;
@@ -53,15 +53,31 @@ fn is_two_point(ast: &Ast) -> bool {
     matches!(&ast.syntax, Syntax::Call(function, _) if TWO_POINT.contains(&function.as_str()))
 }
 
+/// The operands of `ast`; of a sum all its terms, so that no partial sum gets a name.
+fn operands(ast: &Ast) -> Vec<&Ast> {
+    let is_sum = |ast: &Ast| {
+        matches!(
+            ast.syntax,
+            Syntax::Binary(Operator::Add | Operator::Sub, ..)
+        )
+    };
+    match &ast.syntax {
+        Syntax::Binary(_, first, last) if is_sum(ast) && is_sum(first) => {
+            [operands(first), vec![last]].concat()
+        }
+        _ => ast.children(),
+    }
+}
+
 fn count(ast: &Ast, counts: &mut BTreeMap<String, (usize, Ast)>) {
     counts
         .entry(ast.to_string())
         .or_insert_with(|| (0, ast.clone()))
         .0 += 1;
     if !is_two_point(ast) {
-        ast.children()
+        operands(ast)
             .into_iter()
-            .for_each(|child| count(child, counts));
+            .for_each(|operand| count(operand, counts));
     }
 }
 

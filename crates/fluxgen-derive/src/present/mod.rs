@@ -11,14 +11,15 @@ mod sparse;
 mod terms;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use fluxgen_algebra::{Frac, Monomial, Poly, Rational, Var};
 use fluxgen_point::{Atom, Side};
 use fluxgen_spec::{Ast, Symbol};
 use rustc_hash::FxHashMap;
 
-use crate::context::{Context, power, ratio};
-use crate::frame::{Frame, normal};
+use crate::context::{Context, Coordinate, power, ratio};
+use crate::frame::normal;
 use crate::problem::Problem;
 use crate::tensor::{lift, lift_scalar};
 use groups::{Family, Sided};
@@ -66,11 +67,11 @@ impl<'a> Printer<'a> {
     pub fn new(
         problem: &'a Problem,
         context: &'a mut Context,
-        frame: &Frame,
+        coordinates: &[Arc<Coordinate>],
         references: Vec<Reference>,
     ) -> Self {
         let mut vectors = Vec::new();
-        for coordinate in frame.order.iter().filter(|c| c.is_vector) {
+        for coordinate in coordinates.iter().filter(|c| c.is_vector) {
             for (place, side) in [Side::Left, Side::Right].into_iter().enumerate() {
                 let atoms = coordinate
                     .atoms
@@ -308,19 +309,22 @@ impl<'a> Printer<'a> {
     pub fn scale_and_name(&mut self, value: &Frac) -> Option<(Frac, Ast)> {
         let declared = self.context.in_spec_variables(value).ok()?;
         let (scale, core) = self.context.scale_and_core(&declared);
-        // The constant of a definition that is a sum goes with it.
-        let sums = self
-            .problem
-            .definitions
-            .iter()
-            .filter(|d| !d.is_vector && d.core.size() > 1 && core.size() > 1);
-        let scales = sums
-            .flat_map(|d| [Some(&scale * &d.scale), scale.divide(&d.scale)])
-            .flatten();
-        let scales: Vec<Frac> = [scale.clone()]
-            .into_iter()
-            .chain(scales.filter(|s| self.context.is_positive(&(s * &scale))))
-            .collect();
+        // A definition's own constant goes with it.
+        let mut scales = vec![scale.clone()];
+        for definition in &self.problem.definitions {
+            let is_multiple = !definition.is_vector && definition.core == core;
+            if (is_multiple || definition.may_divide(&self.context.ring, &core))
+                && self.context.is_positive(&definition.scale)
+            {
+                scales.extend(
+                    scale
+                        .divide(&definition.scale)
+                        .into_iter()
+                        .chain([&scale * &definition.scale]),
+                );
+            }
+        }
+
         let named = scales
             .into_iter()
             .filter_map(|scale| Some((self.scalar(&value.divide(&scale)?), scale)));

@@ -103,12 +103,17 @@ impl Printer<'_> {
     /// A monomial times or over a definition that is a sum: `rho/p` where p is defined from the energy.
     fn through_definition(&mut self, declared: &Frac) -> Option<Ast> {
         let problem = self.problem;
-        let sums = problem
+        let sums: Vec<_> = problem
             .definitions
             .iter()
-            .filter(|d| !d.is_vector && d.core.size() > 1 && declared.size() > 1);
+            .filter(|d| d.may_divide(&self.context.ring, declared))
+            .collect();
+
         let mut options = Vec::new();
-        for (definition, power) in sums.flat_map(|definition| [(definition, 1), (definition, -1)]) {
+        for (definition, power) in sums
+            .into_iter()
+            .flat_map(|definition| [(definition, 1), (definition, -1)])
+        {
             let rest = declared * definition.value[0].pow(-power)?;
             if self.context.scale_and_core(&rest).1.size() == 1 {
                 let name = definition.name.clone();
