@@ -1,8 +1,23 @@
 //! The kernels of the specs in `derive-specs/`, as `fluxgen derive` writes them.
 
+/// The kernels of `derive-specs/acoustics.toml`.
+pub mod acoustics {
+    include!("acoustics.rs");
+}
+
 /// The kernels of `derive-specs/advection.toml`.
 pub mod advection {
     include!("advection.rs");
+}
+
+/// The kernels of `derive-specs/baer_nunziato.toml`.
+pub mod baer_nunziato {
+    include!("baer_nunziato.rs");
+}
+
+/// The kernels of `derive-specs/blood_flow.toml`.
+pub mod blood_flow {
+    include!("blood_flow.rs");
 }
 
 /// The kernels of `derive-specs/burgers.toml`.
@@ -50,6 +65,16 @@ pub mod glm_mhd {
     include!("glm_mhd.rs");
 }
 
+/// The kernels of `derive-specs/isentropic_atmosphere.toml`.
+pub mod isentropic_atmosphere {
+    include!("isentropic_atmosphere.rs");
+}
+
+/// The kernels of `derive-specs/maxwell.toml`.
+pub mod maxwell {
+    include!("maxwell.rs");
+}
+
 /// The kernels of `derive-specs/monomial_ec1.toml`.
 pub mod monomial_ec1 {
     include!("monomial_ec1.rs");
@@ -63,6 +88,11 @@ pub mod monomial_ec2 {
 /// The kernels of `derive-specs/multicomponent_euler.toml`.
 pub mod multicomponent_euler {
     include!("multicomponent_euler.rs");
+}
+
+/// The kernels of `derive-specs/nonlinear_elasticity.toml`.
+pub mod nonlinear_elasticity {
+    include!("nonlinear_elasticity.rs");
 }
 
 /// The kernels of `derive-specs/polytropic_euler.toml`.
@@ -85,12 +115,37 @@ pub mod shallow_water {
     include!("shallow_water.rs");
 }
 
+/// The kernels of `derive-specs/shallow_water_mhd.toml`.
+pub mod shallow_water_mhd {
+    include!("shallow_water_mhd.rs");
+}
+
 /// The kernels of `derive-specs/ten_moment.toml`.
 pub mod ten_moment {
     include!("ten_moment.rs");
 }
 
+/// The kernels of `derive-specs/thermal_shallow_water.toml`.
+pub mod thermal_shallow_water {
+    include!("thermal_shallow_water.rs");
+}
+
+/// The kernels of `derive-specs/traffic.toml`.
+pub mod traffic {
+    include!("traffic.rs");
+}
+
 /// The kernels of `derive-specs/two_layer_shallow_water.toml`.
 pub mod two_layer_shallow_water {
     include!("two_layer_shallow_water.rs");
+}
+
+/// The kernels of `derive-specs/ultrarelativistic_fluid.toml`.
+pub mod ultrarelativistic_fluid {
+    include!("ultrarelativistic_fluid.rs");
+}
+
+/// The kernels of `derive-specs/van_der_waals.toml`.
+pub mod van_der_waals {
+    include!("van_der_waals.rs");
 }
