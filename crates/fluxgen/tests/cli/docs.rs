@@ -125,3 +125,8 @@ fn the_build_script_page_quotes_code_that_is_tested() {
         );
     }
 }
+
+#[test]
+fn readme() {
+    follow("README.md");
+}
