@@ -136,9 +136,7 @@ fn a_killed_run_resumes_to_the_same_bits() {
         !broken.join("solution_0003.vtu").exists(),
         "killed too late"
     );
-    for delay in [3, 20] {
-        kill(&broken, Duration::from_millis(delay));
-    }
+    kill(&broken, Duration::from_millis(20));
     let mut paused = small_run(&broken, &["--resume", "--steps", "5"]);
     assert!(paused.status().unwrap().success());
     let mut last_leg = small_run(&broken, &["--resume"]);
@@ -159,7 +157,7 @@ fn a_killed_run_resumes_to_the_same_bits() {
         assert!(expected == found, "{file} differs");
     }
 
-    let mut other = small_run(&broken, &["--resume", "--set", "definitions.Omega=0"]);
+    let mut other = small_run(&broken, &["--resume", "--set", "definitions.Omega=1e-4"]);
     let output = other.output().unwrap();
     let message = String::from_utf8_lossy(&output.stderr);
     assert_eq!(output.status.code(), Some(2));

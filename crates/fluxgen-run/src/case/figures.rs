@@ -76,7 +76,7 @@ fn figure(entry: &Entry, dimension: usize, scope: &mut Scope) -> Result<Figure> 
 
 fn window(entry: &Entry, axes: usize, scope: &mut Scope) -> Result<Vec<[f64; 2]>> {
     let ranges = entry.array()?;
-    if ranges.len() != axes {
+    if ranges.len() != axes || ranges.iter().any(|range| range.array().is_err()) {
         let example = vec!["[from, to]"; axes].join(", ");
         return Err(entry
             .error("`window` takes one range for each axis of the plot")

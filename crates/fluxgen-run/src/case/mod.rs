@@ -10,6 +10,7 @@ mod physics;
 mod schedule;
 mod starter;
 
+use std::panic::resume_unwind;
 use std::path::Path;
 
 pub(crate) use boundary::Side;
@@ -32,6 +33,8 @@ type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
 /// The version of the case format.
 const FORMAT: usize = 1;
+/// Room for expressions that nest as deeply as the limits allow, whatever the caller's stack.
+const STACK_BYTES: usize = 32 << 20;
 const SETTINGS: [&str; 5] = ["format", "description", "extends", "spec", "scheme"];
 #[rustfmt::skip]
 const TABLES: [&str; 15] = [
@@ -72,7 +75,15 @@ impl Case {
         let (layers, root) = Layers::read(path, changes)?;
         let dimension = check_keys(&root, path).map_err(|error| layers.locate(error))?;
         let model = Model::read(&layers, &root, dimension)?;
-        Self::assemble(&layers, &root, &model).map_err(|error| layers.locate(error))
+        let assemble = || Self::assemble(&layers, &root, &model);
+        let assembled = std::thread::scope(|scope| {
+            let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
+            match builder.spawn_scoped(scope, assemble) {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+                Err(_) => assemble(),
+            }
+        });
+        assembled.map_err(|error| layers.locate(error))
     }
 
     fn assemble(layers: &Layers, root: &Entry, model: &Model) -> Result<Self> {

@@ -18,7 +18,11 @@ const LEAST_TOLERANCE: f64 = 1e-14;
 pub(crate) enum Pace {
     Cfl(f64),
     Fixed(f64),
-    Adaptive { tolerance: f64, first: Option<f64> },
+    Adaptive {
+        tolerance: f64,
+        first: Option<f64>,
+        longest: f64,
+    },
 }
 
 /// How a run moves through time, and when it writes.
@@ -38,7 +42,7 @@ impl Schedule {
     pub(super) fn read(root: &Entry, scope: &mut Scope) -> Result<Self> {
         let time = root.require("time")?;
         #[rustfmt::skip]
-        time.only(&["end", "method", "cfl", "step", "tolerance", "first_step", "max_speed"])?;
+        time.only(&["end", "method", "cfl", "step", "tolerance", "first_step", "max_step", "max_speed"])?;
         let end = scope.number(time.require("end")?)?;
         if end < 0.0 {
             return Err(time.require("end")?.error("`end` cannot be negative"));
@@ -89,22 +93,28 @@ fn pace(time: &Entry, scope: &mut Scope) -> Result<Pace> {
         let help = format!("keep one; `time.{key} = false` removes one that is inherited");
         return Err(Diagnostic::new(message, &surplus.key_span).help(help));
     }
-    let first = time.get("first_step");
-    let value = rule.map_or(Ok(DEFAULT_CFL), |rule| scope.positive(rule))?;
-    match (rule.map_or("cfl", |rule| &rule.key), first) {
-        ("tolerance", _) if value < LEAST_TOLERANCE => Err(rule.unwrap_or(time).error(format!(
-            "a tolerance below {LEAST_TOLERANCE:e} cannot be met"
-        ))),
-        ("tolerance", _) => Ok(Pace::Adaptive {
-            tolerance: value,
-            first: first.map(|entry| scope.positive(entry)).transpose()?,
-        }),
-        (_, Some(first)) => Err(first
-            .error("`first_step` belongs to adaptive steps")
-            .help("give a `tolerance`, or remove it")),
-        ("step", _) => Ok(Pace::Fixed(value)),
-        _ => Ok(Pace::Cfl(value)),
+    let Some(rule) = rule.filter(|rule| rule.key == "tolerance") else {
+        if let Some(entry) = time.get("first_step").or(time.get("max_step")) {
+            let error = entry.error(format!("`{}` belongs to adaptive steps", entry.key));
+            return Err(error.help("give a `tolerance`, or remove it"));
+        }
+        return Ok(match rule {
+            Some(rule) if rule.key == "step" => Pace::Fixed(scope.positive(rule)?),
+            Some(rule) => Pace::Cfl(scope.positive(rule)?),
+            None => Pace::Cfl(DEFAULT_CFL),
+        });
+    };
+    let tolerance = scope.positive(rule)?;
+    if tolerance < LEAST_TOLERANCE {
+        let message = format!("a tolerance below {LEAST_TOLERANCE:e} cannot be met");
+        return Err(rule.error(message));
     }
+    let mut optional = |key| time.get(key).map(|entry| scope.positive(entry)).transpose();
+    Ok(Pace::Adaptive {
+        tolerance,
+        first: optional("first_step")?,
+        longest: optional("max_step")?.unwrap_or(f64::INFINITY),
+    })
 }
 
 /// The factors by which a convergence study refines the mesh.

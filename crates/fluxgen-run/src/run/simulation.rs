@@ -72,7 +72,10 @@ impl<'a> Simulation<'a> {
     }
 
     fn begin(&mut self) -> Result<(), Error> {
-        if let Pace::Adaptive { tolerance, first } = self.case.schedule.pace {
+        if let Pace::Adaptive {
+            tolerance, first, ..
+        } = self.case.schedule.pace
+        {
             let first = first.unwrap_or_else(|| self.stable_step(FIRST_CFL));
             self.journal.controller = Some(Controller::new(tolerance, tolerance, first));
         }
@@ -135,8 +138,11 @@ impl<'a> Simulation<'a> {
 
     fn step(&mut self, stop: f64) -> Result<(), Error> {
         let (time, schedule) = (self.run.time(), &self.case.schedule);
-        let length = match (&self.journal.controller, schedule.pace) {
-            (Some(controller), _) => controller.step,
+        let length = match (&mut self.journal.controller, schedule.pace) {
+            (Some(controller), Pace::Adaptive { longest, .. }) => {
+                controller.step = controller.step.min(longest);
+                controller.step
+            }
             (_, Pace::Cfl(cfl)) => self.stable_step(cfl),
             (_, Pace::Fixed(length)) => length,
             (None, Pace::Adaptive { .. }) => self.stable_step(FIRST_CFL),

@@ -44,7 +44,7 @@ const FAULTS: &[(&str, &str)] = &[
     ("definitions.g=1", "`g` is declared in the spec"),
     ("definitions.x=1", "`x` is reserved"),
     ("definitions={one='two', two='one'}", "defined in terms of itself"),
-    ("definitions.unused=sinn(x)", "did you mean `sin`?"),
+    ("definitions.unused=sqtr(x)", "did you mean `sqrt`?"),
     ("mesh.cells=[4, 4, 4]", "the mesh is 3D"),
     ("mesh.cells=[4, 0]", "a whole number from 1"),
     ("mesh.upper=[1]", "`upper` takes 2 components, not 1"),
@@ -81,7 +81,7 @@ const FAULTS: &[(&str, &str)] = &[
     ("time.first_step=1", "belongs to adaptive steps"),
     ("diagnostics.top=h + b", "put it inside `mean`"),
     ("plots.\"../h\"=h", "is not a name"),
-    ("plots.h={value='h', window=[0, 1]}", "`window` takes 2 components"),
+    ("plots.h={value='h', window=[0, 1]}", "one range for each axis"),
     ("convergence.refine=[2, 1]", "increasing factors"),
 ];
 

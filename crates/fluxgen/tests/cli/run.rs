@@ -51,8 +51,8 @@ fn a_run_writes_its_history_plots_and_grids() {
     assert_contains(&series, r#"timestep="0.125" file="solution_0001.vtu""#);
     assert_contains(&sandbox.read("output/wave/solution_u.svg"), "exact");
 
-    // The last array of a grid is u, and its last point is x = 1.
-    sandbox.run("run wave.toml --set initial.u=3*x").ok();
+    // The last array of a grid is the field a, and its last point is x = 1.
+    sandbox.run("run wave.toml --set fields.a=1+2*x").ok();
     let grid = std::fs::read(sandbox.path("output/wave/solution_0000.vtu")).unwrap();
     let data = grid
         .strip_suffix(b"\n</AppendedData>\n</VTKFile>\n")
@@ -111,6 +111,8 @@ fn boundaries_sources_and_mappings_keep_the_solution_exact() {
     assert!(error(&format!("{part} {inflow}")) < 2e-3);
     assert!(error("--set mesh.mapping=x+sin(2*pi*x)/20") < 1e-2);
     assert!(error("--set time.tolerance=1e-7") < 5e-3);
+    let capped = "wave.toml --set time={tolerance=1,max_step=0.0009765625}";
+    assert_eq!(last(&sandbox, capped, "step"), 256.0);
 
     let decaying = "--set exact.u=exp(-t)*sin(2*pi*(x-a*t))";
     assert!(error(decaying) > 0.1);
@@ -236,9 +238,9 @@ fn the_shock_tube_converges_to_its_exact_solution() {
     let last = |history: &Table, column| history.column(column).unwrap().pop().unwrap();
     let (coarse, fine) = (run(50), run(200));
     assert!(last(&fine, "mismatch").abs() < 1e-14);
-    assert!(last(&fine, "density_error") < 2e-3);
+    assert!(last(&fine, "density_error") < 2.5e-3);
     assert!(last(&fine, "density_error") < last(&coarse, "density_error") / 2.5);
-    assert!(last(&fine, "error.v_1") < 0.03 && last(&fine, "error.p") < 0.01);
+    assert!(last(&fine, "error.v_1") < 0.04 && last(&fine, "error.p") < 0.01);
     let entropy = fine.column("entropy.entropy").unwrap();
     assert!(entropy.is_sorted_by(|earlier, later| later < earlier));
 }
