@@ -107,6 +107,21 @@ fn the_common_quantity_may_be_a_sum_that_is_multiplied_out() {
 }
 
 #[test]
+fn a_common_quantity_that_is_not_recognised_still_gives_the_limit() {
+    let spec = r#"variables = { u = "positive", v = "positive" }
+        state = { u = "u", v = "v" }
+        flux.u = "u"
+        entropy.energy = { U = "u^2/2", F = "u^2/2" }
+        scheme.ec.set."f.u" = "mean(u)*logmean(u*v)*divdiff(log(u) + log(v), u*v)""#;
+    let kernel = lowered("case", spec).remove(0).kernel;
+    for gap in [0.0, 1e-12, 1e-6, 2e-5, 0.5] {
+        let states: [&[f64]; 2] = [&[0.7, 1.9], &[0.7 + gap, 1.9]];
+        let flux = pair(&kernel, &kernel.routines.pair_flux, states, 1.0)[0];
+        assert!((flux - (0.7 + gap / 2.0)).abs() < 1e-9, "{flux} at {gap}");
+    }
+}
+
+#[test]
 fn opposite_states_give_no_zero_over_zero() {
     for name in ["monomial_ec1", "monomial_ec2"] {
         let kernel = kernel(shipped_spec(name).unwrap());

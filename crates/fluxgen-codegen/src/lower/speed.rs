@@ -10,6 +10,8 @@ use crate::graph::{Call, Expansion, Graph, Id, Leaf, Node, Value};
 
 /// Entries of the Jacobian up to this many terms are multiplied out, so that terms cancel.
 const ENTRY_TERMS: usize = 200;
+/// The result replaces the entry if no more than this many are left.
+const KEPT_TERMS: usize = 12;
 
 /// The spec's `max_speed`, or else a bound from the Jacobian.
 pub(super) fn max_speed(translator: &mut Translator, inverse: &[Value]) -> Value {
@@ -74,16 +76,37 @@ fn jacobian(translator: &mut Translator, inverse: &[Value]) -> Vec<Vec<Value>> {
         graph.replace_unnamed(&column, &in_variables).0
     };
     let inverse_columns: Vec<Vec<Value>> = rows.iter().map(by_row).collect();
-    let mut expansion = Expansion::new(ENTRY_TERMS, |_, _| true);
+    let divisors = divisors(graph, &inverse_columns.concat());
+    let mut expansion = Expansion::new(ENTRY_TERMS, |_, id| !divisors.contains(&id));
     let mut entry = |i: usize, j: usize| {
         let term = |k: usize| graph.mul(inverse_columns[k][i], transport[j][k]);
         let terms: Vec<Value> = (0..size).map(term).collect();
         let sum = graph.sum(terms);
         let expanded = expansion.of(graph, sum);
+        if expanded.terms().len() > KEPT_TERMS {
+            return sum;
+        }
         graph.polynomial(&expanded)
     };
     let mut row = |i| (0..size).map(|j| entry(i, j)).collect();
     (0..size).map(&mut row).collect()
+}
+
+/// The nodes that `values` divide by. Left whole, they cancel against equal factors.
+fn divisors(graph: &Graph, values: &[Value]) -> Vec<Id> {
+    let mut found = Vec::new();
+    for id in graph.reachable(values, |id| !graph.is_constant(id)) {
+        if let Node::Product(factors) = graph.node(id) {
+            let is_sum = |id: Id| matches!(graph.node(id), Node::Sum(_)) && !graph.is_constant(id);
+            found.extend(
+                factors
+                    .iter()
+                    .filter(|f| f.1 < 0 && is_sum(f.0))
+                    .map(|f| f.0),
+            );
+        }
+    }
+    found
 }
 
 /// ∂f + Σ H ∂g by one variable, for each row.

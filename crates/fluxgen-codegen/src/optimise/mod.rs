@@ -15,7 +15,10 @@ pub(crate) use cost::Goal;
 use horner::Resynthesis;
 
 /// The search ends once its trials have visited this many nodes, which no clock affects.
-const BUDGET: usize = 4_000_000;
+const PAIR_BUDGET: usize = 6_000_000;
+const POINT_BUDGET: usize = 800_000;
+/// What finding the candidates for one node counts as.
+const CANDIDATES: usize = 1500;
 
 /// The same values at a cost that is no higher.
 pub(crate) fn optimise(graph: &mut Graph, roots: &[Value], goal: Goal) -> Vec<Value> {
@@ -37,6 +40,10 @@ pub(crate) fn optimise_with(
         graph,
         goal,
         spent: 0,
+        budget: match goal {
+            Goal::Pair => PAIR_BUDGET,
+            Goal::Point => POINT_BUDGET,
+        },
     };
     let mut resynthesis = Resynthesis::new();
     let (mut factored, mut rebuilt) = (FxHashSet::default(), FxHashSet::default());
@@ -62,6 +69,7 @@ struct Search<'a> {
     uses: Uses,
     cost: usize,
     spent: usize,
+    budget: usize,
 }
 
 impl Search<'_> {
@@ -71,7 +79,7 @@ impl Search<'_> {
         seen: &mut FxHashSet<Id>,
         mut candidates: impl FnMut(&mut Self, Id) -> Vec<Value>,
     ) {
-        while self.spent < BUDGET {
+        while self.spent < self.budget {
             let graph = &*self.graph;
             let open = self.uses.keys().copied().filter(|id| {
                 let is_arithmetic = matches!(graph.node(*id), Node::Sum(_) | Node::Product(_));
@@ -79,7 +87,7 @@ impl Search<'_> {
             });
             let Some(id) = open.min() else { return };
             seen.extend([id, self.graph.mirror(Value::of(id)).id]);
-            self.spent += self.uses.len();
+            self.spent += self.uses.len() + CANDIDATES;
             let mut found = candidates(self, id);
             found.sort_unstable();
             found.dedup();
@@ -90,7 +98,7 @@ impl Search<'_> {
     /// Computes once the pairs of factors that several products have. Returns whether any paid.
     fn share_products(&mut self) -> bool {
         let before = self.cost;
-        while self.spent < BUDGET {
+        while self.spent < self.budget {
             let rewrites = factoring::shared_pairs(self.graph, &self.uses);
             if !self.take_best(rewrites) {
                 break;
@@ -103,7 +111,10 @@ impl Search<'_> {
     fn take_best(&mut self, rewrites: impl IntoIterator<Item = Vec<(Id, Value)>>) -> bool {
         let mut best = None;
         for rewrite in rewrites {
-            let Some(images) = self.with_mirrors(rewrite).filter(|_| self.spent < BUDGET) else {
+            let Some(images) = self
+                .with_mirrors(rewrite)
+                .filter(|_| self.spent < self.budget)
+            else {
                 continue;
             };
             self.spent += self.uses.len();
