@@ -9,18 +9,26 @@ use crate::support::{are_same_scheme, derive, first, plan, spec, with_schemes};
 fn failure(text: &str, kind: FailureKind) -> String {
     let failure: Failure = first(text).unwrap_err();
     assert_eq!(failure.kind(), kind, "{failure}");
-    format!("{failure}\n{}", failure.diagnostic().help.as_deref().unwrap())
+    format!(
+        "{failure}\n{}",
+        failure.diagnostic().help.as_deref().unwrap()
+    )
 }
 
 #[test]
 fn none_exists_comes_with_a_witness_and_advice() {
-    let text = spec("monomial_ec1").replace("m = 5", "m = 4").replace("n = 5", "n = 4");
+    let text = spec("monomial_ec1")
+        .replace("m = 5", "m = 4")
+        .replace("n = 5", "n = 4");
     insta::assert_snapshot!(failure(&text, FailureKind::NoneExists));
 }
 
 #[test]
 fn a_set_alpha_can_rule_out_every_flux() {
-    let text = with_schemes("coupled_burgers", "[scheme.ec.set]\n\"alpha.transport\" = 0.5");
+    let text = with_schemes(
+        "coupled_burgers",
+        "[scheme.ec.set]\n\"alpha.transport\" = 0.5",
+    );
     assert!(failure(&text, FailureKind::NoneExists).contains("less under `set`"));
 }
 
@@ -58,7 +66,10 @@ fn a_search_that_swells_says_that_its_budget_is_spent() {
 #[test]
 fn unusable_hints_are_input_errors() {
     for (hint, cause) in [
-        ("variables = [\"rho\", \"rho^2\", \"v\", \"p\"]", "cannot be recovered"),
+        (
+            "variables = [\"rho\", \"rho^2\", \"v\", \"p\"]",
+            "cannot be recovered",
+        ),
         ("logs = [\"v\"]", "not known to be positive"),
     ] {
         let text = with_schemes("euler", &format!("[scheme.ec]\n{hint}"));
@@ -72,7 +83,11 @@ fn the_explanation_retells_each_step() {
     for name in ["coupled_burgers", "shallow_water", "euler_internal_energy"] {
         for step in first(spec(name)).unwrap().explain() {
             text += &format!("{}\n", step.title);
-            text.extend(step.equations.iter().map(|(left, right)| format!("    {left} = {right}\n")));
+            text.extend(
+                step.equations
+                    .iter()
+                    .map(|(left, right)| format!("    {left} = {right}\n")),
+            );
         }
         text += "\n";
     }
@@ -84,12 +99,26 @@ fn each_listed_alternative_is_distinct_and_selected_by_its_lines() {
     let plan = plan("euler", &with_schemes("euler", ""), &[]);
     let job = &plan.jobs()[0];
     let reports = Cell::new(0);
-    let listed = explore(&job.system, &job.analysis, job.request(), &|_| reports.set(reports.get() + 1)).unwrap();
+    let listed = explore(&job.system, &job.analysis, job.request(), &|_| {
+        reports.set(reports.get() + 1)
+    })
+    .unwrap();
     assert!(listed.len() >= 3 && reports.get() >= listed.len());
-    assert!(are_same_scheme(listed[0].proved(), derive(job).unwrap().proved()));
+    assert!(are_same_scheme(
+        listed[0].proved(),
+        derive(job).unwrap().proved()
+    ));
     for (place, found) in listed.iter().enumerate() {
-        let selected = first(&with_schemes("euler", &format!("[scheme.ec]\n{}", found.selection().join("\n")))).unwrap();
-        assert!(are_same_scheme(found.proved(), selected.proved()), "{:?}", found.selection());
+        let selected = first(&with_schemes(
+            "euler",
+            &format!("[scheme.ec]\n{}", found.selection().join("\n")),
+        ))
+        .unwrap();
+        assert!(
+            are_same_scheme(found.proved(), selected.proved()),
+            "{:?}",
+            found.selection()
+        );
         assert!(place == 0 || !are_same_scheme(found.proved(), listed[0].proved()));
     }
 }

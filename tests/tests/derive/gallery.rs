@@ -27,10 +27,26 @@ fn each_derivation_is_unchanged() {
         for (job, derived) in schemes {
             let proved = derived.proved();
             text += &format!("# {} {}D\n", job.request().name, job.system.dimension);
-            text.extend(derived.selection().iter().chain(&derived.alphas()).map(|line| format!("# {line}\n")));
+            text.extend(
+                derived
+                    .selection()
+                    .iter()
+                    .chain(&derived.alphas())
+                    .map(|line| format!("# {line}\n")),
+            );
             text += &lines(&proved.scheme().formulas);
-            text.extend(proved.findings().iter().map(|finding| format!("# {finding}\n")));
-            text.extend(proved.assumptions().iter().map(|assumption| format!("# assumes {assumption}\n")));
+            text.extend(
+                proved
+                    .findings()
+                    .iter()
+                    .map(|finding| format!("# {finding}\n")),
+            );
+            text.extend(
+                proved
+                    .assumptions()
+                    .iter()
+                    .map(|assumption| format!("# assumes {assumption}\n")),
+            );
             text += "\n";
         }
         insta::assert_snapshot!(schemes[0].0.system.name.as_str(), text);
@@ -38,22 +54,40 @@ fn each_derivation_is_unchanged() {
 }
 
 fn section(schemes: &[(Job, Derivation)]) -> String {
-    let mut first = schemes.iter().filter(|(job, _)| job.request().name == schemes[0].0.request().name);
+    let mut first = schemes
+        .iter()
+        .filter(|(job, _)| job.request().name == schemes[0].0.request().name);
     let (job, derived) = first.next_back().unwrap();
     let (name, description) = (&job.system.name, job.system.description.as_deref().unwrap());
-    let mut text = format!("\n## [{name}](../derive-specs/{name}.toml)\n\n{description}. Scheme `{}`:\n\n", job.request().name);
-    text += &format!("```text\n{}```\n", lines(&derived.proved().scheme().formulas));
-    let assumptions = derived.proved().assumptions().iter().filter(|assumption| assumption.on_states);
+    let mut text = format!(
+        "\n## [{name}](../derive-specs/{name}.toml)\n\n{description}. Scheme `{}`:\n\n",
+        job.request().name
+    );
+    text += &format!(
+        "```text\n{}```\n",
+        lines(&derived.proved().scheme().formulas)
+    );
+    let assumptions = derived
+        .proved()
+        .assumptions()
+        .iter()
+        .filter(|assumption| assumption.on_states);
     text.extend(assumptions.map(|assumption| format!("\nIt assumes `{assumption}`.\n")));
     text
 }
 
 #[test]
 fn the_gallery_page_is_current() {
-    let page: String = [INTRODUCTION.to_owned()].into_iter().chain(by_spec().map(section)).collect();
+    let page: String = [INTRODUCTION.to_owned()]
+        .into_iter()
+        .chain(by_spec().map(section))
+        .collect();
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/gallery.md");
     if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
         fs::write(&path, &page).unwrap();
     }
-    assert!(fs::read_to_string(path).unwrap() == page, "docs/gallery.md is stale; its introduction says how to refresh it");
+    assert!(
+        fs::read_to_string(path).unwrap() == page,
+        "docs/gallery.md is stale; its introduction says how to refresh it"
+    );
 }

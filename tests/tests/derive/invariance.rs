@@ -7,21 +7,36 @@ use crate::support::{are_equal, first, fluctuations, lines, spec, with_schemes};
 
 /// Each system with no hints, so that the search decides.
 fn subjects() -> Vec<String> {
-    let unhinted = ["euler", "multicomponent_euler", "quasi_1d_euler"].map(|name| with_schemes(name, ""));
-    let shipped = ["sainte_marie", "euler_internal_energy", "euler_potential_temperature", "thermal_shallow_water"];
-    unhinted.into_iter().chain(shipped.map(|name| spec(name).to_owned())).collect()
+    let unhinted =
+        ["euler", "multicomponent_euler", "quasi_1d_euler"].map(|name| with_schemes(name, ""));
+    let shipped = [
+        "sainte_marie",
+        "euler_internal_energy",
+        "euler_potential_temperature",
+        "thermal_shallow_water",
+    ];
+    unhinted
+        .into_iter()
+        .chain(shipped.map(|name| spec(name).to_owned()))
+        .collect()
 }
 
 /// Reverses the entries of `[variables]`, `[state]` and `[flux]`.
 fn reordered(text: &str) -> String {
     let table = |table: &str| {
         let mut lines: Vec<&str> = table.lines().collect();
-        if lines.first().is_some_and(|header| ["[variables]", "[state]", "[flux]"].contains(header)) {
+        if lines
+            .first()
+            .is_some_and(|header| ["[variables]", "[state]", "[flux]"].contains(header))
+        {
             lines[1..].reverse();
         }
         lines.join("\n")
     };
-    text.split("\n\n").map(table).collect::<Vec<_>>().join("\n\n")
+    text.split("\n\n")
+        .map(table)
+        .collect::<Vec<_>>()
+        .join("\n\n")
 }
 
 /// The fluctuations of `other`, in the rows and variables of `proved`.
@@ -29,14 +44,24 @@ fn aligned(proved: &Proved, other: &Proved) -> Vec<Expr> {
     let (ours, theirs) = (proved.system(), other.system());
     let rename = |symbol| match symbol {
         Symbol::Variable(index) => {
-            let place = ours.variables.iter().position(|v| v.name == theirs.variables[index].name);
+            let place = ours
+                .variables
+                .iter()
+                .position(|v| v.name == theirs.variables[index].name);
             Some(Expr::symbol(Symbol::Variable(place.unwrap())))
         }
         _ => None,
     };
-    let rows: Vec<usize> = ours.rows.iter().map(|row| theirs.rows.iter().position(|r| r.name == row.name).unwrap()).collect();
+    let rows: Vec<usize> = ours
+        .rows
+        .iter()
+        .map(|row| theirs.rows.iter().position(|r| r.name == row.name).unwrap())
+        .collect();
     let sides = fluctuations(other);
-    sides.chunks(rows.len()).flat_map(|side| rows.iter().map(|row| side[*row].substitute(rename))).collect()
+    sides
+        .chunks(rows.len())
+        .flat_map(|side| rows.iter().map(|row| side[*row].substitute(rename)))
+        .collect()
 }
 
 #[test]
@@ -45,8 +70,13 @@ fn reordering_variables_and_rows_changes_no_scheme() {
         assert_ne!(reordered(&text).trim(), text.trim());
         let (original, other) = (first(&text).unwrap(), first(&reordered(&text)).unwrap());
         let (original, other) = (original.proved(), other.proved());
-        let formulas = [original, other].map(|proved| lines(&proved.scheme().formulas)).join("\n");
-        assert!(are_equal(original, &fluctuations(original), &aligned(original, other)), "{formulas}");
+        let formulas = [original, other]
+            .map(|proved| lines(&proved.scheme().formulas))
+            .join("\n");
+        assert!(
+            are_equal(original, &fluctuations(original), &aligned(original, other)),
+            "{formulas}"
+        );
     }
 }
 
@@ -56,7 +86,10 @@ fn renamed(text: &str) -> String {
     let swap = |piece: &str| {
         let word = piece.trim_end_matches(|c| !is_word(c));
         let pairs = [("p", "rho"), ("rho", "p"), ("v", "h"), ("h", "v")];
-        pairs.iter().find(|(from, _)| *from == word).map_or(piece.to_owned(), |(from, to)| piece.replacen(from, to, 1))
+        pairs
+            .iter()
+            .find(|(from, _)| *from == word)
+            .map_or(piece.to_owned(), |(from, to)| piece.replacen(from, to, 1))
     };
     text.split_inclusive(|c| !is_word(c)).map(swap).collect()
 }
@@ -66,6 +99,10 @@ fn renaming_changes_no_scheme() {
     for text in subjects() {
         assert_ne!(renamed(&text), text);
         let (original, other) = (first(&text).unwrap(), first(&renamed(&text)).unwrap());
-        assert!(are_equal(original.proved(), &fluctuations(original.proved()), &fluctuations(other.proved())));
+        assert!(are_equal(
+            original.proved(),
+            &fluctuations(original.proved()),
+            &fluctuations(other.proved())
+        ));
     }
 }

@@ -8,23 +8,43 @@ use fluxgen_tests::published;
 use crate::support::{SHIPPED, are_same_scheme, formula};
 
 fn shipped(spec: &str, scheme: &str) -> impl Iterator<Item = &'static (Job, Derivation)> {
-    SHIPPED.iter().filter(move |(job, _)| job.system.name == spec && job.request().name == scheme)
+    SHIPPED
+        .iter()
+        .filter(move |(job, _)| job.system.name == spec && job.request().name == scheme)
 }
 
 fn length(proved: &Proved) -> usize {
     let formulas = &proved.scheme().formulas;
-    formulas.lets.iter().chain(&formulas.unknowns).map(|(_, value)| value.to_string().len()).sum()
+    formulas
+        .lets
+        .iter()
+        .chain(&formulas.unknowns)
+        .map(|(_, value)| value.to_string().len())
+        .sum()
 }
 
 #[test]
 fn each_scheme_of_the_paper_equals_its_formula_and_is_at_most_a_quarter_longer() {
     let mut compared = 0;
     // A scheme called `published` states no wishes, so any valid flux will do for it.
-    for (job, derived) in SHIPPED.iter().filter(|(job, _)| job.request().name != "published") {
-        let Some(paper) = published(job) else { continue };
-        let name = format!("{} {} {}D", job.system.name, job.request().name, job.system.dimension);
+    for (job, derived) in SHIPPED
+        .iter()
+        .filter(|(job, _)| job.request().name != "published")
+    {
+        let Some(paper) = published(job) else {
+            continue;
+        };
+        let name = format!(
+            "{} {} {}D",
+            job.system.name,
+            job.request().name,
+            job.system.dimension
+        );
         assert!(are_same_scheme(derived.proved(), &paper), "{name} differs");
-        assert!(4 * length(derived.proved()) <= 5 * length(&paper), "{name} is too long");
+        assert!(
+            4 * length(derived.proved()) <= 5 * length(&paper),
+            "{name} is too long"
+        );
         compared += 1;
     }
     assert_eq!(compared, 24);
@@ -32,11 +52,24 @@ fn each_scheme_of_the_paper_equals_its_formula_and_is_at_most_a_quarter_longer()
 
 #[test]
 fn the_search_alone_finds_these_published_fluxes() {
-    for spec in ["burgers", "polytropic_euler", "euler_potential_temperature", "multicomponent_euler", "euler_ismail_roe", "ten_moment"] {
-        let pairs: Vec<_> = shipped(spec, "auto").zip(shipped(spec, "published")).collect();
+    for spec in [
+        "burgers",
+        "polytropic_euler",
+        "euler_potential_temperature",
+        "multicomponent_euler",
+        "euler_ismail_roe",
+        "ten_moment",
+    ] {
+        let pairs: Vec<_> = shipped(spec, "auto")
+            .zip(shipped(spec, "published"))
+            .collect();
         assert!(!pairs.is_empty());
         for ((_, found), (job, _)) in pairs {
-            assert!(are_same_scheme(found.proved(), &published(job).unwrap()), "{spec} {}D", job.system.dimension);
+            assert!(
+                are_same_scheme(found.proved(), &published(job).unwrap()),
+                "{spec} {}D",
+                job.system.dimension
+            );
         }
     }
 }
@@ -54,9 +87,17 @@ fn each_alpha_is_what_the_paper_finds() {
         ("advection", "ec", "alpha.transport", "0"),
         ("coupled_burgers", "ec", "alpha.transport", "2/3"),
         ("shallow_water", "family", "alpha.bottom", "alpha_bottom"),
-        ("sainte_marie", "family", "alpha.bottom_velocity", "alpha_bottom_pressure"),
+        (
+            "sainte_marie",
+            "family",
+            "alpha.bottom_velocity",
+            "alpha_bottom_pressure",
+        ),
     ] {
-        assert_eq!(formula(&shipped(spec, scheme).last().unwrap().1, key), value);
+        assert_eq!(
+            formula(&shipped(spec, scheme).last().unwrap().1, key),
+            value
+        );
     }
     let (_, family) = shipped("sainte_marie", "family").last().unwrap();
     assert_eq!(family.proved().scheme().formulas.free.len(), 3);

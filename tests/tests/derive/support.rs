@@ -30,8 +30,12 @@ pub fn with_schemes(name: &str, schemes: &str) -> String {
 
 pub fn plan(name: &str, text: &str, constants: &[(&str, i32)]) -> Plan {
     let mut selection = Selection::default();
-    selection.overrides = constants.iter().map(|(key, value)| (key.to_string(), value.to_string())).collect();
-    Plan::new(Source::new(format!("{name}.toml"), text), &selection).unwrap_or_else(|error| panic!("{error}"))
+    selection.overrides = constants
+        .iter()
+        .map(|(key, value)| (key.to_string(), value.to_string()))
+        .collect();
+    Plan::new(Source::new(format!("{name}.toml"), text), &selection)
+        .unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn derive(job: &Job) -> Result<Derivation, Failure> {
@@ -45,11 +49,21 @@ pub fn first(text: &str) -> Result<Derivation, Failure> {
 
 pub fn formula(derived: &Derivation, key: &str) -> String {
     let unknowns = &derived.proved().scheme().formulas.unknowns;
-    unknowns.iter().find(|(known, _)| known == key).unwrap().1.to_string()
+    unknowns
+        .iter()
+        .find(|(known, _)| known == key)
+        .unwrap()
+        .1
+        .to_string()
 }
 
 pub fn lines(formulas: &Formulas) -> String {
-    formulas.lets.iter().chain(&formulas.unknowns).map(|(key, value)| format!("{key} = {value}\n")).collect()
+    formulas
+        .lets
+        .iter()
+        .chain(&formulas.unknowns)
+        .map(|(key, value)| format!("{key} = {value}\n"))
+        .collect()
 }
 
 /// D⁻ and then D⁺.

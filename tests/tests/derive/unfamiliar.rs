@@ -10,17 +10,28 @@ use crate::support::{SHIPPED, derive, first, formula, lines, plan, with_schemes}
 #[test]
 fn every_awkward_spec_gets_a_proved_flux_without_hints() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("specs");
-    let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<_> = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.sort();
     let mut report = String::new();
     for path in paths {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let plan = plan(name, &fs::read_to_string(&path).unwrap(), &[]);
         let lowest = plan.jobs()[0].system.dimension;
-        for job in plan.jobs().iter().filter(|job| job.system.dimension == lowest) {
+        for job in plan
+            .jobs()
+            .iter()
+            .filter(|job| job.system.dimension == lowest)
+        {
             assert!(job.request().variables.is_none() && job.request().set.is_empty());
             let found = derive(job).unwrap_or_else(|failure| panic!("{name}: {failure}"));
-            report += &format!("# {name} {}\n{}\n", job.request().name, lines(&found.proved().scheme().formulas));
+            report += &format!(
+                "# {name} {}\n{}\n",
+                job.request().name,
+                lines(&found.proved().scheme().formulas)
+            );
         }
     }
     insta::assert_snapshot!(report);
@@ -35,17 +46,29 @@ fn euler_gets_the_same_mass_flux_in_any_variables() {
         include_str!("../../specs/euler_sound_speed.toml"),
         include_str!("../../specs/euler_specific_volume.toml"),
     ] {
-        assert_eq!(formula(&first(text).unwrap(), "f.rho"), "logmean(rho)*mean(vn)");
+        assert_eq!(
+            formula(&first(text).unwrap(), "f.rho"),
+            "logmean(rho)*mean(vn)"
+        );
     }
 }
 
 #[test]
 fn a_required_equilibrium_fixes_alpha_and_the_mean() {
-    let schemes = |preserve| format!("[scheme.ec]\nconserve = [\"energy\"]\npreserve = [{preserve}]");
-    let free = first(&with_schemes("euler_potential_temperature_gravity", &schemes(""))).unwrap();
+    let schemes =
+        |preserve| format!("[scheme.ec]\nconserve = [\"energy\"]\npreserve = [{preserve}]");
+    let free = first(&with_schemes(
+        "euler_potential_temperature_gravity",
+        &schemes(""),
+    ))
+    .unwrap();
     assert_eq!(formula(&free, "alpha.gravity"), "alpha_gravity");
     assert!(!free.proved().holds(Property::Preserves(0)));
-    let kept = first(&with_schemes("euler_potential_temperature_gravity", &schemes("\"isothermal\""))).unwrap();
+    let kept = first(&with_schemes(
+        "euler_potential_temperature_gravity",
+        &schemes("\"isothermal\""),
+    ))
+    .unwrap();
     assert_eq!(formula(&kept, "H.gravity.rho_v"), "logmean(rho)*normal");
     assert_eq!(kept.alphas(), ["alpha.gravity = 1, to preserve isothermal"]);
 }
@@ -60,37 +83,66 @@ fn an_isentropic_balance_calls_for_a_stolarsky_mean() {
 
 #[test]
 fn a_flux_that_no_entropy_touches_can_still_keep_an_equilibrium() {
-    let schemes = |preserve| format!("[scheme.ec]\nconserve = [\"entropy\"]\npreserve = [{preserve}]");
+    let schemes =
+        |preserve| format!("[scheme.ec]\nconserve = [\"entropy\"]\npreserve = [{preserve}]");
     let plain = first(&with_schemes("euler_internal_energy", &schemes(""))).unwrap();
     assert!(!plain.proved().holds(Property::Preserves(0)));
-    let kept = first(&with_schemes("euler_internal_energy", &schemes("\"pressure\""))).unwrap();
+    let kept = first(&with_schemes(
+        "euler_internal_energy",
+        &schemes("\"pressure\""),
+    ))
+    .unwrap();
     assert_eq!(formula(&kept, "f.rho_v"), "f.rho*mean(v) + mean(p)*normal");
 }
 
 #[test]
 fn forms_mix_across_terms() {
     let forms = "form = { bottom = \"second\", bottom_pressure = \"fourth\", divergence = \"third\", bottom_velocity = \"product\" }";
-    let found = first(&with_schemes("sainte_marie", &format!("[scheme.mixed]\n{forms}"))).unwrap();
+    let found = first(&with_schemes(
+        "sainte_marie",
+        &format!("[scheme.mixed]\n{forms}"),
+    ))
+    .unwrap();
     let unknowns = &found.proved().scheme().formulas.unknowns;
-    for key in ["g.bottom", "Hg.bottom_pressure.hv", "H.divergence.hp", "Hdg.bottom_velocity.hp"] {
+    for key in [
+        "g.bottom",
+        "Hg.bottom_pressure.hv",
+        "H.divergence.hp",
+        "Hdg.bottom_velocity.hp",
+    ] {
         assert!(unknowns.iter().any(|(known, _)| known == key), "{key}");
     }
 }
 
 #[test]
 fn the_second_and_fourth_forms_solve_what_the_first_cannot() {
-    let scheme = |form| with_schemes("coupled_burgers", &format!("[scheme.ec]\nform = {{ transport = \"{form}\" }}"));
+    let scheme = |form| {
+        with_schemes(
+            "coupled_burgers",
+            &format!("[scheme.ec]\nform = {{ transport = \"{form}\" }}"),
+        )
+    };
     assert!(first(&scheme("first")).is_err());
     assert!(first(&scheme("fourth")).is_ok());
     let positive = scheme("second").replace("\"real\"", "\"positive\"");
-    assert_ne!(formula(&first(&positive).unwrap(), "g.transport"), "mean(q)");
+    assert_ne!(
+        formula(&first(&positive).unwrap(), "g.transport"),
+        "mean(q)"
+    );
 }
 
 #[test]
 fn a_real_gas_flux_stands_under_an_assumption_and_an_ideal_one_under_none() {
     let has_assumption = |spec: &str| {
-        let (_, found) = SHIPPED.iter().find(|(job, _)| job.system.name == spec).unwrap();
-        found.proved().assumptions().iter().any(|assumption| assumption.on_states)
+        let (_, found) = SHIPPED
+            .iter()
+            .find(|(job, _)| job.system.name == spec)
+            .unwrap();
+        found
+            .proved()
+            .assumptions()
+            .iter()
+            .any(|assumption| assumption.on_states)
     };
     assert!(has_assumption("van_der_waals"));
     assert!(!has_assumption("euler"));

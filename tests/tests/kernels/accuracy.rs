@@ -237,36 +237,40 @@ fn run(cases: &[Case], input: &str) -> Vec<Vec<f64>> {
 }
 
 /// Prints and checks the worst error of each case, over `count` samples of each kind.
-fn sweep(count: usize) {
+///
+/// The logarithmic mean, on which the others build, gets `focus` times as many in `f64`.
+fn sweep(count: usize, focus: usize) {
     let (cases, mut random) = (cases(), Random::new(5));
     let (mut samples, mut input) = (Vec::new(), String::new());
-    for case in &cases {
+    for (place, case) in cases.iter().enumerate() {
         for (kind, word) in KINDS {
-            for index in 0..count {
+            let is_focus = case.name == "log_mean" && kind == Kind::Double;
+            for index in 0..if is_focus { focus * count } else { count } {
                 let numbers @ [gamma, a, b] = case.sample(kind, index, &mut random);
                 writeln!(input, "{} {word} {gamma:e} {a:e} {b:e}", case.name).unwrap();
-                samples.push((case, kind, numbers));
+                samples.push((place, kind, numbers));
             }
         }
     }
     let values = run(&cases, &input);
     assert_eq!(values.len(), samples.len());
-    let errors = samples
+    let errors: Vec<f64> = samples
         .par_iter()
         .zip(&values)
-        .map(|((case, kind, at), v)| case.error(*kind, *at, v));
-    let errors: Vec<f64> = errors.collect();
-    let worst: Vec<f64> = errors
-        .chunks(count)
-        .map(|c| c.iter().copied().fold(0.0, f64::max))
+        .map(|((place, kind, at), values)| cases[*place].error(*kind, *at, values))
         .collect();
+    let mut worst = vec![[0.0f64; 3]; cases.len()];
+    for ((place, kind, _), error) in samples.iter().zip(errors) {
+        let entry = &mut worst[*place][*kind as usize];
+        *entry = entry.max(error);
+    }
     let mut failed = Vec::new();
-    for (case, worst) in cases.iter().zip(worst.chunks(KINDS.len())) {
+    for (case, [double, single, slope]) in cases.iter().zip(worst) {
         println!(
-            "| {} | {:.1} | {:.1} | {:.0e} |",
-            case.name, worst[0], worst[1], worst[2]
+            "| {} | {double:.1} | {single:.1} | {slope:.0e} |",
+            case.name
         );
-        if worst[0].max(worst[1]) > case.most_ulp || worst[2] > 1e-12 {
+        if double.max(single) > case.most_ulp || slope > 1e-12 {
             failed.push(case.name);
         }
     }
@@ -275,13 +279,13 @@ fn sweep(count: usize) {
 
 #[test]
 fn means_and_their_derivatives_are_accurate() {
-    sweep(48);
+    sweep(24, 4);
 }
 
 #[test]
-#[ignore = "takes minutes; with --nocapture it prints the table in docs/performance.md"]
+#[ignore = "takes two minutes; with --nocapture it prints the table in docs/performance.md"]
 fn means_and_their_derivatives_are_accurate_in_a_long_sweep() {
-    sweep(4000);
+    sweep(480, 50);
 }
 
 #[test]

@@ -74,6 +74,21 @@ impl Point {
             .flat_map(|side| formulas.all(&positive, side));
         values.all(|value| value.sign() == Residue::ratio(1, 1))
     }
+
+    /// Whether the roots in the formulas of the inverse take the branch that leads back here.
+    fn is_on_branch(&self, proved: &Proved) -> bool {
+        let rows = &proved.system().rows;
+        let symbols = |symbol, side| self.symbol(proved, symbol, side);
+        let mut formulas = Formulas::new(&symbols);
+        let states = [0, 1].map(|side| formulas.all(rows.iter().map(|row| &row.state), side));
+        let with_rows = |symbol: Symbol, side: usize| match symbol {
+            Symbol::Row(row) => states[side][row].clone(),
+            _ => self.symbol(proved, symbol, side),
+        };
+        let mut formulas = Formulas::new(&with_rows);
+        let found = [0, 1].map(|side| formulas.all(&proved.analysis().inverse, side));
+        (0..2).all(|side| self.variables[side].starts_with(&found[side]))
+    }
 }
 
 /// The names of the routines that differ from their formulas.
@@ -81,7 +96,7 @@ pub fn wrong_routines(proved: &Proved, kernel: &Kernel, seed: u64) -> Vec<&'stat
     let mut random = Random::new(seed);
     let mut points = std::iter::repeat_with(|| Point::new(kernel, &mut random)).take(100_000);
     let point = points
-        .find(|point| point.is_admissible(proved))
+        .find(|point| point.is_admissible(proved) && point.is_on_branch(proved))
         .expect("an admissible point");
     let (system, routines) = (proved.system(), &kernel.routines);
     let symbols = |symbol, side| point.symbol(proved, symbol, side);
