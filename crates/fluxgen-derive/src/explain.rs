@@ -143,7 +143,12 @@ impl<'a> Narrator<'a> {
         values: &[Frac],
         is_vector: bool,
     ) -> Vec<(Ast, Ast)> {
-        match self.printer.whole(values, is_vector) {
+        let is_zero = values.iter().all(Frac::is_zero);
+        match self
+            .printer
+            .whole(values, is_vector)
+            .or(is_zero.then(|| Ast::number(0)))
+        {
             Some(whole) => vec![(name, whole)],
             None => components
                 .into_iter()

@@ -311,11 +311,15 @@ impl Writer<'_> {
     fn shortest_flux(&mut self, group: &Group, formulas: &[Frac]) -> Option<Ast> {
         let mut values = formulas[group.scalars.clone()].to_vec();
         let mut best = self.printer.whole(&values, group.is_vector);
+        let alone: Vec<Frac> = values
+            .iter()
+            .map(|value| self.solution.value(value))
+            .collect();
         let physical = &self.solution.frame.quantities.flux[group.scalars.clone()];
         if physical
             .iter()
             .map(|flux| self.printer.context.mean(flux))
-            .eq(values.iter().map(|value| self.solution.value(value)))
+            .eq(alone.iter().cloned())
         {
             let written = self
                 .problem
@@ -330,6 +334,13 @@ impl Writer<'_> {
             );
         }
         let size = |values: &[Frac]| values.iter().map(Frac::size).sum::<usize>();
+
+        if size(&alone) < size(&values) {
+            best = shortest(
+                best.into_iter()
+                    .chain(self.printer.whole(&alone, group.is_vector)),
+            );
+        }
         for other in self.problem.system.row_groups.iter().rev() {
             let inline = |value: &Frac| {
                 let rows = other

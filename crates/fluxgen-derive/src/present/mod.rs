@@ -310,7 +310,7 @@ impl<'a> Printer<'a> {
         let declared = self.context.in_spec_variables(value).ok()?;
         let (scale, core) = self.context.scale_and_core(&declared);
         // A definition's own constant goes with it.
-        let mut scales = vec![scale.clone()];
+        let mut scales = Vec::new();
         for definition in &self.problem.definitions {
             let is_multiple = !definition.is_vector && definition.core == core;
             if (is_multiple || definition.may_divide(&self.context.ring, &core))
@@ -327,6 +327,7 @@ impl<'a> Printer<'a> {
 
         let named = scales
             .into_iter()
+            .chain([scale])
             .filter_map(|scale| Some((self.scalar(&value.divide(&scale)?), scale)));
         named
             .min_by_key(|(name, _)| length(name))
