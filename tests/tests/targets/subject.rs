@@ -4,7 +4,6 @@ use std::sync::{LazyLock, OnceLock};
 
 use fluxgen_build::{Lowered, Plan, SHIPPED_SPECS, Selection};
 use fluxgen_codegen::{Kernel, Number, RustNames, Target};
-
 use fluxgen_spec::{Rational, Source, System};
 
 use crate::tools::Folder;
