@@ -19,21 +19,28 @@ const ROUNDS: usize = 40;
 
 type Job<'a> = Box<dyn FnMut() + 'a>;
 
-/// The system's allocator, with a count of the bytes in use.
-struct Counting(AtomicUsize);
+/// The system's allocator, with counts.
+struct Counting {
+    bytes_in_use: AtomicUsize,
+    calls: AtomicUsize,
+}
 
 #[global_allocator]
-static HEAP: Counting = Counting(AtomicUsize::new(0));
+static HEAP: Counting = Counting {
+    bytes_in_use: AtomicUsize::new(0),
+    calls: AtomicUsize::new(0),
+};
 
 // SAFETY: every call is passed on unchanged.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        self.0.fetch_add(layout.size(), Relaxed);
+        self.calls.fetch_add(1, Relaxed);
+        self.bytes_in_use.fetch_add(layout.size(), Relaxed);
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        self.0.fetch_sub(layout.size(), Relaxed);
+        self.bytes_in_use.fetch_sub(layout.size(), Relaxed);
         unsafe { System.dealloc(pointer, layout) }
     }
 }
@@ -144,7 +151,7 @@ fn scaling() {
         "nodes", "ns per node", "bytes per node"
     );
     for cells in [[12, 12, 11], [15; 3], [20; 3], [25; 3]] {
-        let before = HEAP.0.load(Relaxed);
+        let before = HEAP.bytes_in_use.load(Relaxed);
         let mesh = warped_cube(cells);
         let solver = Solver::new(&mesh, &ranocha, &ranocha, Vec::new()).unwrap();
         let mut solver = solver.without_source();
@@ -155,7 +162,10 @@ fn scaling() {
             start.elapsed().as_secs_f64() * 1e9
         };
         let time = (0..8).map(|_| timed_step()).fold(f64::INFINITY, f64::min);
-        let (nodes, bytes) = (mesh.nodes(), HEAP.0.load(Relaxed) - before);
+        let calls = HEAP.calls.load(Relaxed);
+        timed_step();
+        assert_eq!(HEAP.calls.load(Relaxed), calls, "a step has allocated");
+        let (nodes, bytes) = (mesh.nodes(), HEAP.bytes_in_use.load(Relaxed) - before);
         println!("{nodes:10}{:14.1}{:16}", time / nodes as f64, bytes / nodes);
     }
 }
