@@ -408,16 +408,16 @@ macro_rules! equations_1d { ($scheme:ident) => {
 /// f.rho = logmean(rho)*mean(vn)
 /// f.rho_v = f.rho*mean(v) + (mean(p) + mean(dot(B, B)) - dot(left(B), right(B))/2)*normal -
 ///     mean(Bn*B)
+/// f.rho_E = logmean(rho)*mean(vn)*(dot(left(v), right(v))/2 + 1/((gamma - 1)*logmean(rho/p)))
+///     + prodmean(p, vn) + c_h*prodmean(Psi, Bn) + prodmean(vn, dot(B, B)) + mean(dot(v, B)*Bn)
+///     - 2*dot(mean(v), mean(Bn*B))
 /// f.B = c_h*mean(Psi)*normal - prodmean(Bn, v) + prodmean(vn, B)
-/// f.rho_E = f.rho*(1/((gamma - 1)*logmean(rho/p)) - mean(dot(v, v))/2) + dot(f.rho_v, mean(v))
-///     + dot(f.B, mean(B)) - jump(p)*jump(vn)/4 - c_h*jump(Psi)*jump(Bn)/4 - mean(vn*dot(B,
-///     B))/2 + mean(dot(v, B))*mean(Bn)
 /// f.Psi = c_h*mean(Bn)
 ///
 /// State      rho, rho_v_1, rho_v_2, rho_v_3, rho_E, B_1, B_2, B_3, Psi
 /// Variables  rho, v_1, v_2, v_3, p, B_1, B_2, B_3, Psi
-/// Node       rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, v_sq, v_b, rho_over_p, v_1_b_sq,
-///              value_13
+/// Node       rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_b, rho_over_p, half_b_1_sq,
+///              p_plus_b_sq
 /// Entropies  entropy
 /// Domain     rho > 0, p > 0
 /// Findings   consistent: proved
@@ -425,7 +425,7 @@ macro_rules! equations_1d { ($scheme:ident) => {
 ///            linear in the normal: proved
 ///            conserves entropy: proved
 /// Assumes    gamma > 1
-/// Per pair   59 additions, 73 multiplications, 2 divisions, 2 logarithmic means
+/// Per pair   57 additions, 77 multiplications, 2 divisions, 2 logarithmic means
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[allow(dead_code, non_camel_case_types, non_snake_case)]
@@ -457,19 +457,18 @@ impl<T: Real> Ec1D<T> {
         let num = T::from_f64;
         let [rho, rho_v_1, rho_v_2, rho_v_3, rho_e, b_1, b_2, b_3, psi] = *u;
         let gamma_minus_1 = self.gamma - num(1.0);
-        let b_3_sq = b_3 * b_3;
-        let b_2_sq = b_2 * b_2;
-        let b_sq = b_1 * b_1 + b_2_sq + b_3_sq;
+        let b_1_sq = b_1 * b_1;
+        let b_sq = b_1_sq + b_2 * b_2 + b_3 * b_3;
         let inv_rho = num(1.0) / rho;
         let v_3 = rho_v_3 * inv_rho;
         let v_1 = rho_v_1 * inv_rho;
         let v_2 = rho_v_2 * inv_rho;
-        let v_sq = v_1 * v_1 + v_2 * v_2 + v_3 * v_3;
-        let p = gamma_minus_1 * (rho_e - num(0.5) * (psi * psi + b_sq + rho * v_sq));
+        let term = psi * psi + b_sq + rho * (v_1 * v_1 + v_2 * v_2 + v_3 * v_3);
+        let p = gamma_minus_1 * (rho_e - num(0.5) * term);
         let rho_over_p = rho / p;
         let v_b = b_2 * v_2 + b_3 * v_3 + b_1 * v_1;
-        let v_1_b_sq = v_1 * b_sq;
-        let value_13 = b_2_sq + b_3_sq + p;
+        let half_b_1_sq = num(0.5) * b_1_sq;
+        let p_plus_b_sq = b_sq + p;
         let least = T::from_f64(T::LEAST_POSITIVE);
         if rho >= least && p >= least && rho_over_p >= least {
             [
@@ -482,11 +481,11 @@ impl<T: Real> Ec1D<T> {
                 b_2,
                 b_3,
                 psi,
-                v_sq,
+                b_sq,
                 v_b,
                 rho_over_p,
-                v_1_b_sq,
-                value_13,
+                half_b_1_sq,
+                p_plus_b_sq,
             ]
         } else {
             [T::from_f64(f64::NAN); 14]
@@ -504,10 +503,10 @@ impl<T: Real> Ec1D<T> {
     ) -> [[T; 9]; 3] {
         let num = T::from_f64;
         let fma = |a, b, c| mode.fma(a, b, c);
-        let [rho_l, v_1_l, v_2_l, v_3_l, p_l, b_1_l, b_2_l, b_3_l, psi_l, v_sq_l, v_b_l,
-        rho_over_p_l, v_1_b_sq_l, value_13_l] = *left;
-        let [rho_r, v_1_r, v_2_r, v_3_r, p_r, b_1_r, b_2_r, b_3_r, psi_r, v_sq_r, v_b_r,
-        rho_over_p_r, v_1_b_sq_r, value_13_r] = *right;
+        let [rho_l, v_1_l, v_2_l, v_3_l, p_l, b_1_l, b_2_l, b_3_l, psi_l, b_sq_l, v_b_l,
+        rho_over_p_l, half_b_1_sq_l, p_plus_b_sq_l] = *left;
+        let [rho_r, v_1_r, v_2_r, v_3_r, p_r, b_1_r, b_2_r, b_3_r, psi_r, b_sq_r, v_b_r,
+        rho_over_p_r, half_b_1_sq_r, p_plus_b_sq_r] = *right;
         let [n_1] = *normal;
         let inv_gamma_minus_1 = num(1.0) / (self.gamma - num(1.0));
         let half_c_h = num(0.5) * self.c_h;
@@ -516,10 +515,11 @@ impl<T: Real> Ec1D<T> {
         let vn_mean = num(0.5) * (vn_l + vn_r);
         let v_1_mean = num(0.5) * (v_1_l + v_1_r);
         let v_2_mean = num(0.5) * (v_2_l + v_2_r);
-        let v_3_mean = num(0.5) * (v_3_l + v_3_r);
         let bn_l = b_1_l * n_1;
         let bn_r = n_1 * b_1_r;
-        let bn_mean = num(0.5) * (bn_l + bn_r);
+        let b_2_bn_mean = num(0.5) * (b_2_l * bn_l + b_2_r * bn_r);
+        let v_3_mean = num(0.5) * (v_3_l + v_3_r);
+        let b_3_bn_mean = num(0.5) * (b_3_l * bn_l + b_3_r * bn_r);
         let (rho_log_num, rho_log_den) = mode.log_mean(0, rho_l, rho_r);
         let rho_log = rho_log_num / rho_log_den;
         let (rho_over_p_log_num, rho_over_p_log_den) = mode
@@ -527,44 +527,42 @@ impl<T: Real> Ec1D<T> {
         let inv_rho_over_p_log = rho_over_p_log_den / rho_over_p_log_num;
         let f_rho = vn_mean * rho_log;
         let term = fma(
-            b_3_l,
-            b_3_r,
-            fma(b_2_l, b_2_r, fma(b_1_l, b_1_r, -(value_13_l + value_13_r))),
+            b_1_l,
+            b_1_r,
+            fma(b_3_l, b_3_r, b_2_l * b_2_r) - (p_plus_b_sq_l + p_plus_b_sq_r),
         );
-        let f_rho_v_1 = fma(-n_1, num(0.5) * term, v_1_mean * f_rho);
-        let f_rho_v_2 = fma(-num(0.5), b_2_l * bn_l + b_2_r * bn_r, v_2_mean * f_rho);
-        let f_rho_v_3 = fma(-num(0.5), b_3_l * bn_l + b_3_r * bn_r, v_3_mean * f_rho);
-        let bn_jump = bn_r - bn_l;
-        let psi_jump = psi_r - psi_l;
-        let term_2 = fma(
-            n_1,
-            v_1_b_sq_l + v_1_b_sq_r,
-            fma(bn_jump, self.c_h * psi_jump, (p_r - p_l) * (vn_r - vn_l)),
+        let n_1_half_b_1_sq_sum = n_1 * (half_b_1_sq_l + half_b_1_sq_r);
+        let f_rho_v_1 = fma(
+            -n_1,
+            num(0.5) * term,
+            fma(v_1_mean, f_rho, -n_1_half_b_1_sq_sum),
         );
-        let psi_sum = psi_l + psi_r;
-        let f_psi = self.c_h * bn_mean;
-        let term_3 = bn_l * v_3_r + v_3_l * bn_r - (vn_l * b_3_r + b_3_l * vn_r);
-        let f_b_3 = -(num(0.5) * term_3);
-        let term_4 = bn_l * v_2_r + v_2_l * bn_r - (vn_l * b_2_r + b_2_l * vn_r);
-        let f_b_2 = -(num(0.5) * term_4);
-        let term_5 = fma(
-            b_3_l + b_3_r,
-            f_b_3,
-            fma(b_2_l + b_2_r, f_b_2, (v_b_l + v_b_r) * bn_mean),
+        let f_rho_v_2 = fma(v_2_mean, f_rho, -b_2_bn_mean);
+        let f_rho_v_3 = fma(v_3_mean, f_rho, -b_3_bn_mean);
+        let term_2 = p_l * vn_r + p_r * vn_l + (vn_l * b_sq_r + b_sq_l * vn_r);
+        let term_3 = fma(
+            inv_gamma_minus_1,
+            inv_rho_over_p_log,
+            num(0.5) * fma(v_3_l, v_3_r, fma(v_2_l, v_2_r, v_1_l * v_1_r)),
         );
-        let term_6 = fma(
-            -f_rho,
-            fma(v_sq_l + v_sq_r, num(0.25), -(inv_gamma_minus_1 * inv_rho_over_p_log)),
-            fma(v_1_mean, f_rho_v_1, fma(v_3_mean, f_rho_v_3, v_2_mean * f_rho_v_2)),
+        let term_4 = fma(
+            -num(2.0),
+            fma(
+                v_1_mean,
+                n_1_half_b_1_sq_sum,
+                fma(v_3_mean, b_3_bn_mean, v_2_mean * b_2_bn_mean),
+            ),
+            fma(psi_l * bn_r + bn_l * psi_r, half_c_h, f_rho * term_3),
         );
-        let f_rho_e = fma(
-            -num(0.25),
-            term_2,
-            fma(num(0.5), fma(psi_sum, f_psi, term_5), term_6),
-        );
-        let f_b_1 = half_c_h * n_1 * psi_sum;
-        let half_bn_jump = num(0.5) * bn_jump;
-        let half_psi_jump = num(0.5) * psi_jump;
+        let f_rho_e = fma(num(0.5), bn_l * v_b_l + bn_r * v_b_r + term_2, term_4);
+        let f_b_1 = half_c_h * n_1 * (psi_l + psi_r);
+        let term_5 = bn_l * v_2_r + v_2_l * bn_r - (vn_l * b_2_r + b_2_l * vn_r);
+        let f_b_2 = -(num(0.5) * term_5);
+        let term_6 = bn_l * v_3_r + v_3_l * bn_r - (vn_l * b_3_r + b_3_l * vn_r);
+        let f_b_3 = -(num(0.5) * term_6);
+        let f_psi = half_c_h * (bn_l + bn_r);
+        let half_bn_jump = num(0.5) * (bn_r - bn_l);
+        let half_psi_jump = num(0.5) * (psi_r - psi_l);
         let vn_l_half_psi_jump = vn_l * half_psi_jump;
         let vn_r_half_psi_jump = vn_r * half_psi_jump;
         [
@@ -608,22 +606,24 @@ impl<T: Real> Ec1D<T> {
     #[inline(always)]
     fn node_flux(&self, node: &[T; 14], normal: &[T; 1]) -> [T; 9] {
         let num = T::from_f64;
-        let [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, v_sq, v_b, _, _, _] = *node;
+        let [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_b, _, _, _] = *node;
         let [n_1] = *normal;
         let gamma_over_gamma_minus_1 = self.gamma / (self.gamma - num(1.0));
         let vn = v_1 * n_1;
         let rho_vn = rho * vn;
+        let v_1_sq = v_1 * v_1;
         let b_1_sq = b_1 * b_1;
-        let b_sq = b_1_sq + b_2 * b_2 + b_3 * b_3;
         let bn = b_1 * n_1;
         let c_h_bn = self.c_h * bn;
+        let b_sq_plus_half_rho_v_sq = b_1_sq + b_2 * b_2 + b_3 * b_3
+            + num(0.5) * rho * (v_1_sq + v_2 * v_2 + v_3 * v_3);
         [
             rho_vn,
-            v_1 * rho_vn - n_1 * (b_1_sq - (p + num(0.5) * b_sq)),
+            n_1 * (p - b_1_sq + num(0.5) * b_sq + rho * v_1_sq),
             -(b_2 * bn - v_2 * rho_vn),
             -(b_3 * bn - v_3 * rho_vn),
-            vn * (gamma_over_gamma_minus_1 * p + b_sq + rho * v_sq * num(0.5))
-                - (bn * v_b - psi * c_h_bn),
+            vn * (gamma_over_gamma_minus_1 * p + b_sq_plus_half_rho_v_sq) - bn * v_b
+                + psi * c_h_bn,
             self.c_h * psi * n_1,
             b_2 * vn - v_2 * bn,
             b_3 * vn - v_3 * bn,
