@@ -103,10 +103,32 @@ impl Plan {
 
     /// The outcome of each job. Jobs run in parallel, which changes no result.
     pub fn derive_each(&self, observer: Observer) -> Vec<Result<Derivation, Error>> {
-        parallel::map(&self.jobs, |job| {
+        let derive = |job: &Job| {
             let progress = |progress| observer(job, progress);
             fluxgen_derive::derive(&job.system, &job.analysis, job.request(), &progress)
-                .map_err(|failure| self.error(&failure))
+        };
+        // Higher dimensions follow the lowest, so it goes first.
+        let lowest: Vec<&Job> = self
+            .jobs
+            .iter()
+            .filter(|job| job.system.lowest.is_none())
+            .collect();
+        let first = parallel::map(&lowest, |job| derive(job));
+        parallel::map(&self.jobs, |job| {
+            let own = lowest
+                .iter()
+                .zip(&first)
+                .find(|(other, _)| other.request == job.request);
+            let outcome = match own.map(|(_, outcome)| outcome) {
+                Some(outcome) if job.system.lowest.is_none() => outcome.clone(),
+                Some(Ok(found)) => {
+                    found.in_higher_dimension(&job.system, &job.analysis, &|progress| {
+                        observer(job, progress)
+                    })
+                }
+                _ => derive(job),
+            };
+            outcome.map_err(|failure| self.error(&failure))
         })
     }
 

@@ -59,12 +59,31 @@ pub(crate) struct Record {
 pub struct Derivation {
     proved: Proved,
     record: Option<Arc<Record>>,
+    /// The scheme that this one adds dissipation to.
+    base: Option<Arc<Self>>,
 }
 
 impl Derivation {
     /// The scheme, with what was proved of it.
     pub fn proved(&self) -> &Proved {
         &self.proved
+    }
+
+    /// What [`derive()`] gives for the same request in a higher dimension, without searching this
+    /// one, the spec's lowest, again.
+    pub fn in_higher_dimension(
+        &self,
+        system: &Arc<System>,
+        analysis: &Arc<Analysis>,
+        progress: &dyn Fn(Progress),
+    ) -> Result<Self, Failure> {
+        derive_after(
+            system,
+            analysis,
+            &self.proved.scheme().request,
+            Some(self),
+            progress,
+        )
     }
 
     /// The jump variables and logarithms, unless nothing had to be matched.
@@ -123,8 +142,20 @@ pub fn derive(
     request: &Request,
     progress: &dyn Fn(Progress),
 ) -> Result<Derivation, Failure> {
+    derive_after(system, analysis, request, None, progress)
+}
+
+/// `lowest` is the derivation of `request` in the spec's lowest dimension, if that is at hand.
+fn derive_after(
+    system: &Arc<System>,
+    analysis: &Arc<Analysis>,
+    request: &Request,
+    lowest: Option<&Derivation>,
+    progress: &dyn Fn(Progress),
+) -> Result<Derivation, Failure> {
     if let Some((base, kind)) = request.base {
-        let base = derive(system, analysis, &system.requests[base], progress)?;
+        let lowest = lowest.and_then(|lowest| lowest.base.as_deref());
+        let base = derive_after(system, analysis, &system.requests[base], lowest, progress)?;
         let formulas = dissipate(
             system,
             analysis,
@@ -135,8 +166,10 @@ pub fn derive(
         return Ok(Derivation {
             proved: proved(system, analysis, request, formulas)?,
             record: None,
+            base: Some(Arc::new(base)),
         });
     }
+
     let given = Formulas {
         lets: request.lets.clone(),
         unknowns: request.set.clone(),
@@ -146,6 +179,7 @@ pub fn derive(
         return Ok(Derivation {
             proved: prove(system, analysis, scheme)?,
             record: None,
+            base: None,
         });
     }
     let find = |hints: &Request| {
@@ -154,7 +188,7 @@ pub fn derive(
         });
         found.unwrap_or_else(|_| Err(Failure::too_large(request)))
     };
-    let guided = guide(system, request, progress).and_then(|(hints, class)| {
+    let guided = guide(system, request, lowest, progress).and_then(|(hints, class)| {
         let is_as_good = |found: &Derivation| {
             found
                 .record
@@ -171,19 +205,24 @@ pub fn derive(
 fn guide(
     system: &System,
     request: &Request,
+    known: Option<&Derivation>,
     progress: &dyn Fn(Progress),
 ) -> Option<(Request, Class)> {
     let lowest = system
         .lowest
         .as_ref()
         .filter(|_| request.variables.is_none())?;
-    let found = derive(
-        lowest,
-        &Arc::new(Analysis::of(lowest).ok()?),
-        request,
-        progress,
-    )
-    .ok()?;
+    let anew = || {
+        derive(
+            lowest,
+            &Arc::new(Analysis::of(lowest).ok()?),
+            request,
+            progress,
+        )
+        .ok()
+    };
+    let found = known.cloned().or_else(anew)?;
+
     let Record {
         choice, candidate, ..
     } = found.record.as_deref()?;
@@ -234,6 +273,7 @@ fn search(
                     let choice = choice(&problem, &mut context, &candidate);
                     return Ok(Derivation {
                         proved,
+                        base: None,
                         record: Some(Arc::new(Record {
                             problem,
                             context,

@@ -35,11 +35,7 @@ impl Class {
             && self.open_alphas <= other.open_alphas
     }
 
-    pub fn has_assumptions(self) -> bool {
-        self.assumptions > 0
-    }
-
-    /// Whether no wider search can beat it on assumptions or foreign dependence.
+    /// Whether nothing can beat it on assumptions or foreign dependence.
     pub fn is_flawless(self) -> bool {
         self.assumptions == 0 && self.foreign == 0
     }

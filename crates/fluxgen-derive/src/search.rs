@@ -125,24 +125,13 @@ impl<'a> Search<'a> {
             charts
                 .iter()
                 .try_for_each(|chart| search.add_frames(chart, breadth))?;
-            let earlier = search.found.len();
             search.try_levels(first, &levels);
-            if goal == Goal::Best && earlier > 0 {
-                // A flux from far-fetched variables is worth its length only if it needs no assumption.
-                search
-                    .found
-                    .extract_if(earlier.., |found| found.class.has_assumptions())
-                    .for_each(drop);
-            }
-            // A wider round seldom rids a flux of foreign dependence.
-            if goal == Goal::Best
-                && search
-                    .best()
-                    .is_some_and(|best| !best.class.has_assumptions())
-            {
+            // Far-fetched variables seldom better a flux, and always lengthen it.
+            if goal == Goal::Best && !search.found.is_empty() {
                 break;
             }
         }
+
         Ok(search)
     }
 

@@ -1,9 +1,10 @@
 //! Names and the order of declaration change no result.
 
+use fluxgen_derive::Derivation;
 use fluxgen_prove::Proved;
 use fluxgen_spec::{Expr, Symbol};
 
-use crate::support::{are_equal, first, fluctuations, lines, spec, with_schemes};
+use crate::support::{SHIPPED, are_equal, derive, first, fluctuations, lines, spec, with_schemes};
 
 /// Each system with no hints, so that the search decides.
 fn subjects() -> Vec<String> {
@@ -105,4 +106,15 @@ fn renaming_changes_no_scheme() {
             &fluctuations(other.proved())
         ));
     }
+}
+
+#[test]
+fn a_dimension_derived_alone_is_the_one_derived_with_the_others() {
+    let (job, together) = SHIPPED
+        .iter()
+        .rfind(|(job, _)| job.system.name == "euler_potential_temperature")
+        .unwrap();
+    let formulas = |derived: &Derivation| lines(&derived.proved().scheme().formulas);
+    assert_eq!(job.system.dimension, 3);
+    assert_eq!(formulas(&derive(job).unwrap()), formulas(together));
 }
