@@ -9,7 +9,7 @@ use fluxgen_spec::{Entry, Formulas, Grammar, Source};
 /// The published scheme for a job of a shipped spec, proved, if there is one.
 pub fn published(job: &Job) -> Option<Proved> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("published");
-    let source = Source::read(&folder.join(format!("{}.toml", job.system.name))).ok()?;
+    let source = Source::read(folder.join(format!("{}.toml", job.system.name))).ok()?;
     let document = Entry::document(&source).unwrap();
     let schemes = document.table().unwrap();
     let scheme = schemes.iter().find(|s| s.key == job.request().name)?;

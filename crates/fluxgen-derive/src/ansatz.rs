@@ -14,7 +14,7 @@ use crate::context::{Context, ratio};
 use crate::frame::Frame;
 use crate::problem::{Problem, Quantities};
 
-/// The mean that a positive entry of H gets. Other entries get the arithmetic one.
+/// The mean that a positive entry of H gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mean {
     Arithmetic,
@@ -192,7 +192,10 @@ impl Builder<'_> {
             } else if let Some((_, mean)) = means.iter().find(|(known, _)| *known == core) {
                 share.y.push(scale * mean);
             } else {
-                let mut mean = self.mean(term, &core, treatment.mean)?;
+                let mut mean = match treatment.mean {
+                    Mean::Arithmetic => self.context.mean(&core),
+                    Mean::Balanced => self.balanced_entry(term, &core)?,
+                };
                 if treatment.released && self.pinned_mean(term, row).is_none() {
                     mean = self.function(Unknown::H { term, row }, mean);
                 } else if treatment.mean == Mean::Balanced {
@@ -250,11 +253,32 @@ impl Builder<'_> {
         }
     }
 
-    fn mean(&mut self, term: usize, core: &Frac, kind: Mean) -> Result<Frac, Undefined> {
-        let reduced = self.context.ring.reduce(core.clone());
-        if kind == Mean::Arithmetic || !self.context.is_positive(&reduced) {
-            return Ok(self.context.mean(core));
+    /// An entry that is a positive entry of the same term times something else, as ρv is beside ρ,
+    /// takes the positive one's mean along.
+    fn balanced_entry(&mut self, term: usize, core: &Frac) -> Result<Frac, Undefined> {
+        let entries = self.frame.quantities.products[term].h.iter();
+        let others: Vec<Frac> = entries
+            .map(|entry| self.context.scale_and_core(entry).1)
+            .collect();
+        for positive in [core].into_iter().chain(&others) {
+            let reduced = self.context.ring.reduce(positive.clone());
+            let is_apart = |rest: &Frac| {
+                rest.as_poly().is_some()
+                    && !positive.vars().into_iter().any(|var| rest.mentions(var))
+            };
+            if self.context.varies(positive)
+                && self.context.is_positive(&reduced)
+                && let Some(rest) = core.divide(positive).filter(is_apart)
+            {
+                return Ok(self.balanced_mean(term, positive)? * self.context.mean(&rest));
+            }
         }
+        Ok(self.context.mean(core))
+    }
+
+    fn balanced_mean(&mut self, term: usize, core: &Frac) -> Result<Frac, Undefined> {
+        let reduced = self.context.ring.reduce(core.clone());
+
         let (declared, g) = (
             self.context.in_spec_variables(core)?,
             &self.problem.quantities.products[term].g,

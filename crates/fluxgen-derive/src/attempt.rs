@@ -13,6 +13,7 @@ use crate::frame::Frame;
 use crate::matching::{Equation, Origin, Solved, eliminate, equations};
 use crate::numeric::{Denominator, classify, denominators};
 use crate::problem::Problem;
+use crate::solution::Solution;
 
 /// Why an attempt gave no scheme.
 #[derive(Clone, Debug)]
@@ -25,60 +26,6 @@ pub(crate) enum Miss {
 impl From<Undefined> for Miss {
     fn from(cause: Undefined) -> Self {
         Self::Undefined(cause)
-    }
-}
-
-/// A scheme in the jump variables of a frame.
-#[derive(Clone, Debug)]
-pub(crate) struct Solution {
-    pub frame: Arc<Frame>,
-    pub ansatz: Ansatz,
-    pub constants: Constants,
-    /// The coefficient of each jump, before any elimination.
-    pub equations: Vec<Equation>,
-    /// Each function in terms of earlier ones.
-    pub solved: Vec<Solved>,
-    /// Each function on its own.
-    values: Vec<(Var, Frac)>,
-    /// The equation that fixed each α that is not open; `None` where α = 1 was chosen.
-    pub reasons: Vec<(usize, Option<Equation>)>,
-    /// The denominators that are only assumed not to vanish, each counted by its [`Denominator`].
-    pub assumptions: usize,
-}
-
-impl Solution {
-    /// Something linear in the functions and constants, with all that is known put in.
-    pub fn value(&self, linear: &Frac) -> Frac {
-        let value_of = |var: Var| {
-            self.values
-                .iter()
-                .find(|(known, _)| *known == var)
-                .map(|(_, value)| value)
-        };
-        self.constants.apply(&linear.substitute_linear(value_of))
-    }
-
-    /// D⁻ and D⁺.
-    pub fn fluctuations(&self, context: &mut Context) -> [Vec<Frac>; 2] {
-        self.ansatz
-            .fluctuations(context, &self.frame, &|linear| self.value(linear))
-    }
-
-    /// The number of terms in the triangular formulas, with the θ that `constants` leaves open at 0.
-    pub fn size(&self, constants: &Constants) -> usize {
-        let mut constants = constants.clone();
-        constants.settle_thetas();
-        self.solved
-            .iter()
-            .map(|solved| constants.apply(&solved.formula).size())
-            .sum()
-    }
-
-    /// Puts newly found constants into the values.
-    fn refresh(&mut self) {
-        for (_, value) in &mut self.values {
-            *value = self.constants.apply(value);
-        }
     }
 }
 

@@ -17,15 +17,12 @@ use crate::search::{Goal, Search};
 use crate::{Failure, Progress, Step, explain, summary};
 
 /// Terms of algebra for what surrounds the search, which has a budget of its own.
-const BUDGET: u64 = 400_000_000;
+pub(crate) const BUDGET: u64 = 400_000_000;
 const WRITING_BUDGET: u64 = 10_000_000;
 /// How many of the smallest candidates of a class are written out and compared.
 const SHORTLIST: usize = 5;
 /// How many candidates may fail their proof before the request does.
 const PROOFS: usize = 6;
-/// How many fluxes [`explore`] lists.
-const ALTERNATIVES: usize = 12;
-
 /// The choices that a flux was found with, as a scheme would name them.
 #[derive(Clone, Debug)]
 pub struct Choice {
@@ -36,7 +33,7 @@ pub struct Choice {
 }
 
 impl Choice {
-    fn applied_to(&self, request: &Request) -> Request {
+    pub(crate) fn applied_to(&self, request: &Request) -> Request {
         Request {
             variables: Some(self.variables.clone()),
             logs: Some(self.logs.clone()),
@@ -58,7 +55,7 @@ pub(crate) struct Record {
 #[derive(Clone, Debug)]
 pub struct Derivation {
     proved: Proved,
-    record: Option<Arc<Record>>,
+    pub(crate) record: Option<Arc<Record>>,
     /// The scheme that this one adds dissipation to.
     base: Option<Arc<Self>>,
 }
@@ -335,7 +332,7 @@ fn shortlist<'a>(
     written
 }
 
-fn choice(problem: &Problem, context: &mut Context, candidate: &Candidate) -> Choice {
+pub(crate) fn choice(problem: &Problem, context: &mut Context, candidate: &Candidate) -> Choice {
     let frame = &candidate.solution.frame;
     let mut printer = Printer::new(problem, context, &frame.order, Vec::new());
     let variables = &frame.order[..frame.chart.coordinates.len()];
@@ -354,69 +351,4 @@ fn choice(problem: &Problem, context: &mut Context, candidate: &Candidate) -> Ch
         variables: variables.collect(),
         logs,
     }
-}
-
-/// The distinct schemes that the search finds for `request`, the one that [`derive()`] picks first.
-pub fn explore(
-    system: &Arc<System>,
-    analysis: &Arc<Analysis>,
-    request: &Request,
-    progress: &dyn Fn(Progress),
-) -> Result<Vec<Derivation>, Failure> {
-    let mut listed = vec![derive(system, analysis, request, progress)?];
-    if listed[0].record.is_none() {
-        return Ok(listed);
-    }
-    let choices = within_budget(BUDGET, || {
-        distinct_choices(system, analysis, request, progress)
-    });
-    for choice in choices.unwrap_or(Ok(Vec::new()))? {
-        // Deriving again from the printed choice makes sure that it selects what is listed.
-        let Ok(found) = derive(system, analysis, &choice.applied_to(request), &|_| {}) else {
-            continue;
-        };
-
-        let same = |a: &Derivation| {
-            a.record
-                .iter()
-                .zip(&found.record)
-                .all(|(a, b)| a.candidate.is_same_scheme(&b.candidate))
-        };
-        if !listed.iter().any(same) {
-            listed.push(found);
-        }
-    }
-    listed[1..].sort_by_cached_key(|found| {
-        (
-            found.record.as_ref().map(|r| r.candidate.class),
-            cost(&found.proved.scheme().formulas),
-        )
-    });
-    listed.truncate(ALTERNATIVES);
-    Ok(listed)
-}
-
-fn distinct_choices(
-    system: &Arc<System>,
-    analysis: &Analysis,
-    request: &Request,
-    progress: &dyn Fn(Progress),
-) -> Result<Vec<Choice>, Failure> {
-    let problem = Problem::new(system, analysis, request)?;
-    let mut search = Search::run(&problem, Goal::All, progress)?;
-    search
-        .found
-        .sort_by_key(|candidate| (candidate.class, candidate.size));
-    let mut distinct: Vec<&Candidate> = Vec::new();
-    for candidate in &search.found {
-        if distinct.len() < ALTERNATIVES
-            && !distinct.iter().any(|known| known.is_same_scheme(candidate))
-        {
-            distinct.push(candidate);
-        }
-    }
-    Ok(distinct
-        .into_iter()
-        .map(|candidate| choice(&problem, &mut search.context, candidate))
-        .collect())
 }

@@ -4,7 +4,6 @@ use fluxgen_algebra::{Frac, Var};
 use fluxgen_prove::Proved;
 use fluxgen_spec::{Ast, Symbol, Unknown};
 
-use crate::attempt::Solution;
 use crate::calculus::Expansion;
 use crate::context::{Context, dot};
 use crate::derivation::Record;
@@ -13,6 +12,7 @@ use crate::frame::Frame;
 use crate::matching::{Origin, gauge};
 use crate::present::{Printer, Reference};
 use crate::problem::Problem;
+use crate::solution::Solution;
 
 /// One step of a derivation.
 ///

@@ -4,11 +4,11 @@ use fluxgen_algebra::{Frac, Monomial, Rational, Var};
 use fluxgen_point::{Atom, Side};
 use fluxgen_spec::{Ast, Form, Formulas, Group, Symbol, Syntax, Unknown};
 
-use crate::attempt::Solution;
 use crate::context::Context;
 use crate::numeric::denominators;
 use crate::present::{Printer, Reference, length, name_repeats, shortest};
 use crate::problem::Problem;
+use crate::solution::Solution;
 
 /// The formulas of `solution`. What the request sets keeps its wording.
 pub(crate) fn formulas(problem: &Problem, context: &mut Context, solution: &Solution) -> Formulas {

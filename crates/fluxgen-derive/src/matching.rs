@@ -234,7 +234,9 @@ fn choose_pivot(context: &mut Context, rows: &[Equation], open: &[&Function]) ->
         for &(.., row, function) in class {
             let factor = rows[row].residual.coefficient(open[function].var, 1);
             let reduced = context.ring.reduce(factor.clone());
-            let rank = (!context.ring.is_definite(&reduced), factor.size());
+            // In one dimension the normal is a factor of the whole equation.
+            let core = context.scale_and_core(&reduced).1;
+            let rank = (!context.ring.is_definite(&core), factor.size());
             if !reduced.is_zero() && best.as_ref().is_none_or(|(known, _)| rank < *known) {
                 best = Some((
                     rank,

@@ -6,12 +6,12 @@ use std::collections::BTreeSet;
 use fluxgen_algebra::Frac;
 use fluxgen_spec::{Ast, Formulas, Operator, Syntax};
 
-use crate::attempt::Solution;
 use crate::context::Context;
 use crate::foreign::foreign_dependence;
 use crate::numeric::{Point, are_close, evaluate, look_consistent};
 use crate::present::length;
 use crate::problem::Problem;
+use crate::solution::Solution;
 
 /// The weights of operations per pair. One in a point expression has weight 1, since a kernel
 /// evaluates it once for all the pairs of a node.
