@@ -1,7 +1,7 @@
 //! Every routine equals its formula exactly, at random points of a prime field.
 
 use fluxgen_algebra::Random;
-use fluxgen_codegen::{Kernel, Op, Step, Term};
+use fluxgen_codegen::{Kernel, Op, Routine, Step, Term};
 use fluxgen_prove::{Property, Proved};
 use fluxgen_spec::{Expr, Function, Node, Symbol};
 
@@ -169,8 +169,8 @@ pub fn wrong_routines(proved: &Proved, kernel: &Kernel, seed: u64) -> Vec<&'stat
         (&routines.variables, &[u_l], z_l.to_vec()),
         (&routines.state, &[z_l], u_l.clone()),
     ];
-    let differs = |(routine, inputs, wanted): &&(_, &[&[Residue]], _)| {
-        run(*routine, &point.parameters, inputs) != *wanted
+    let differs = |(routine, inputs, wanted): &&(&Routine, &[&[Residue]], _)| {
+        run(routine, &point.parameters, inputs) != *wanted
     };
     let mut wrong: Vec<_> = checks
         .iter()
