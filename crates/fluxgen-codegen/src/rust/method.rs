@@ -33,13 +33,18 @@ impl Method<'_> {
             .map(|term| self.at_least(term, Binding::Sum));
         let guards: Vec<TokenStream> = guards.collect();
         if !guards.is_empty() {
-            let len = Literal::usize_unsuffixed(output.values.len());
-            let tests = guards.iter().map(|guard| quote!(#guard >= least));
+            // A choice for each value, with no short circuit, is what lets a batch of nodes vectorise.
+            let test = match &guards[..] {
+                [only] => quote!(#only >= least),
+                _ => quote!(#((#guards >= least))&*),
+            };
             result = quote! {
                 let least = T::from_f64(T::LEAST_POSITIVE);
-                if #(#tests)&&* { #result } else { [T::from_f64(f64::NAN); #len] }
+                let (values, admissible) = (#result, #test);
+                values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
             };
         }
+
         let visibility = is_public.then(|| quote!(pub));
         self.assemble(
             quote!(#visibility fn),
