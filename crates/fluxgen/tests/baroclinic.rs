@@ -126,6 +126,7 @@ fn kill(folder: &Path, delay: Duration) {
 }
 
 #[test]
+#[cfg_attr(debug_assertions, ignore = "six runs in 3D; runs with --release")]
 fn a_killed_run_resumes_to_the_same_bits() {
     let scratch = tempfile::tempdir().unwrap();
     let [whole, broken] = ["whole", "broken"].map(|name| scratch.path().join(name));

@@ -169,6 +169,7 @@ mod quick {
     }
 
     #[test]
+    #[cfg_attr(debug_assertions, ignore = "6400 nodes; runs with --release")]
     fn euler_convergence() {
         euler(4, &[20]);
     }
