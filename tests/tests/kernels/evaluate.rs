@@ -53,6 +53,12 @@ impl Scalar for f64 {
     fn sign(self) -> Self {
         if self == 0.0 { 0.0 } else { self.signum() }
     }
+    fn log_mean(self, other: Self) -> Self {
+        if self == other {
+            return self;
+        }
+        (other - self) / ((other - self) / self).ln_1p()
+    }
 }
 
 fn apply<S: Scalar>(op: Op, operands: &[S]) -> S {
