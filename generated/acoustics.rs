@@ -334,11 +334,8 @@ impl<T: Real> Ec1D<T> {
         let [p, v_1, rho, k] = *u;
         let inv_rho = num(1.0) / rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && k >= least {
-            [p, v_1, k, inv_rho]
-        } else {
-            [T::from_f64(f64::NAN); 4]
-        }
+        let (values, admissible) = ([p, v_1, k, inv_rho], (rho >= least) & (k >= least));
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -494,11 +491,11 @@ impl<T: Real> Ec2D<T> {
         let [p, v_1, v_2, rho, k] = *u;
         let half_inv_rho = num(0.5) * (num(1.0) / rho);
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && k >= least {
-            [p, v_1, v_2, k, half_inv_rho]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [p, v_1, v_2, k, half_inv_rho],
+            (rho >= least) & (k >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -665,11 +662,11 @@ impl<T: Real> Ec3D<T> {
         let [p, v_1, v_2, v_3, rho, k] = *u;
         let half_inv_rho = num(0.5) * (num(1.0) / rho);
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && k >= least {
-            [p, v_1, v_2, v_3, k, half_inv_rho]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [p, v_1, v_2, v_3, k, half_inv_rho],
+            (rho >= least) & (k >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -770,11 +767,8 @@ impl<T: Real> Second1D<T> {
         let [p, v_1, rho, k] = *u;
         let inv_rho = num(1.0) / rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && k >= least {
-            [p, v_1, k, inv_rho]
-        } else {
-            [T::from_f64(f64::NAN); 4]
-        }
+        let (values, admissible) = ([p, v_1, k, inv_rho], (rho >= least) & (k >= least));
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -858,11 +852,11 @@ impl<T: Real> Second2D<T> {
         let [p, v_1, v_2, rho, k] = *u;
         let inv_rho = num(1.0) / rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && k >= least {
-            [p, v_1, v_2, k, inv_rho]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [p, v_1, v_2, k, inv_rho],
+            (rho >= least) & (k >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -958,11 +952,11 @@ impl<T: Real> Second3D<T> {
         let [p, v_1, v_2, v_3, rho, k] = *u;
         let inv_rho = num(1.0) / rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && k >= least {
-            [p, v_1, v_2, v_3, k, inv_rho]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [p, v_1, v_2, v_3, k, inv_rho],
+            (rho >= least) & (k >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

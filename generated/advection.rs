@@ -329,7 +329,8 @@ impl<T: Real> Ec1D<T> {
         let [u_value, a] = *u;
         let half_a = num(0.5) * a;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if a >= least { [u_value, half_a] } else { [T::from_f64(f64::NAN); 2] }
+        let (values, admissible) = ([u_value, half_a], a >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

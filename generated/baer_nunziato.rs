@@ -531,10 +531,7 @@ impl<T: Real> Ec1D<T> {
         let rho_g_over_p_g = rho_g / p_g;
         let a_s_v_g = a_s * v_g;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if a_s >= least && rho_s >= least && p_s >= least && rho_g >= least
-            && p_g >= least && a_g >= least && rho_s_over_p_s >= least
-            && rho_g_over_p_g >= least
-        {
+        let (values, admissible) = (
             [
                 a_s,
                 rho_s,
@@ -547,10 +544,12 @@ impl<T: Real> Ec1D<T> {
                 rho_s_over_p_s,
                 rho_g_over_p_g,
                 a_s_v_g,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 11]
-        }
+            ],
+            (a_s >= least) & (rho_s >= least) & (p_s >= least) & (rho_g >= least)
+                & (p_g >= least) & (a_g >= least) & (rho_s_over_p_s >= least)
+                & (rho_g_over_p_g >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

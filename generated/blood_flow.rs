@@ -364,11 +364,11 @@ impl<T: Real> Ec1D<T> {
         let p = -(k * (a_0.sqrt() - a.sqrt()));
         let value_4 = term * a;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if a >= least && a_0 >= least && k >= least {
-            [a, q, v, p, value_4]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [a, q, v, p, value_4],
+            (a >= least) & (a_0 >= least) & (k >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -491,7 +491,7 @@ impl<T: Real> Es1D<T> {
         let value_7 = term * a;
         let inv_rho_p_minus_half_v_sq = inv_rho * p - v * v * num(0.5);
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if a >= least && a_0 >= least && k >= least {
+        let (values, admissible) = (
             [
                 a,
                 q,
@@ -502,10 +502,10 @@ impl<T: Real> Es1D<T> {
                 sqrt_a_over_k,
                 value_7,
                 inv_rho_p_minus_half_v_sq,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 9]
-        }
+            ],
+            (a >= least) & (a_0 >= least) & (k >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

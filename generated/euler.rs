@@ -394,11 +394,11 @@ impl<T: Real> Ranocha1D<T> {
         let p = gamma_minus_1 * rho_e - half_gamma_minus_1 * rho * (v_1 * v_1);
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, p, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 4]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -643,11 +643,11 @@ impl<T: Real> Ranocha2D<T> {
         let p = gamma_minus_1 * (rho_e - num(0.5) * rho * (v_1 * v_1 + v_2 * v_2));
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, p, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -915,11 +915,11 @@ impl<T: Real> Ranocha3D<T> {
         let p = gamma_minus_1 * (rho_e - half_rho_v_sq);
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1036,11 +1036,11 @@ impl<T: Real> Chandrashekar1D<T> {
         let p = gamma_minus_1 * rho_e - half_gamma_minus_1 * rho * v_1_sq;
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, p, v_1_sq, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, v_1_sq, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1155,11 +1155,11 @@ impl<T: Real> Chandrashekar2D<T> {
         let p = gamma_minus_1 * (rho_e - num(0.5) * rho * (v_1 * v_1 + v_2 * v_2));
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, p, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1277,11 +1277,11 @@ impl<T: Real> Chandrashekar3D<T> {
         let p = gamma_minus_1 * (rho_e - half_rho_v_sq);
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

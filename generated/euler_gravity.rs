@@ -384,11 +384,11 @@ impl<T: Real> Auto1D<T> {
         let p = gamma_minus_1 * (rho_e - rho * (phi + v_1 * v_1 * num(0.5)));
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -650,11 +650,11 @@ impl<T: Real> Auto2D<T> {
         let p = gamma_minus_1 * term;
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -947,11 +947,11 @@ impl<T: Real> Auto3D<T> {
         let p = gamma_minus_1 * (rho_e - rho * phi_plus_half_v_sq);
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1090,11 +1090,11 @@ impl<T: Real> Published1D<T> {
         let p = gamma_minus_1 * (rho_e - rho * (phi + v_1 * v_1 * num(0.5)));
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1214,11 +1214,11 @@ impl<T: Real> Published2D<T> {
         let p = gamma_minus_1 * term;
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1355,11 +1355,11 @@ impl<T: Real> Published3D<T> {
         let p = gamma_minus_1 * (rho_e - rho * phi_plus_half_v_sq);
         let rho_over_p = rho / p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

@@ -393,11 +393,11 @@ impl<T: Real> Ec1D<T> {
         let rho_over_p = rho / p;
         let v_1 = rho_v_1 / rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -657,11 +657,11 @@ impl<T: Real> Ec2D<T> {
         let v_1 = rho_v_1 * inv_rho;
         let v_2 = rho_v_2 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -951,11 +951,11 @@ impl<T: Real> Ec3D<T> {
         let v_2 = rho_v_2 * inv_rho;
         let v_3 = rho_v_3 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, phi, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, phi, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1101,11 +1101,11 @@ impl<T: Real> Es1D<T> {
         let rho_over_p = rho / p;
         let v_1 = rho_v_1 / rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, p, phi, rho_v_1, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, phi, rho_v_1, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1236,11 +1236,11 @@ impl<T: Real> Es2D<T> {
         let v_1 = rho_v_1 * inv_rho;
         let v_2 = rho_v_2 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, p, phi, rho_v_1, rho_v_2, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 8]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, phi, rho_v_1, rho_v_2, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1394,11 +1394,11 @@ impl<T: Real> Es3D<T> {
         let v_2 = rho_v_2 * inv_rho;
         let v_3 = rho_v_3 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, phi, rho_v_1, rho_v_2, rho_v_3, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 10]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, phi, rho_v_1, rho_v_2, rho_v_3, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

@@ -396,11 +396,11 @@ impl<T: Real> Auto1D<T> {
         let z1 = (rho / p).sqrt();
         let z2_1 = v_1 * z1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && z3 >= least && z1 >= least {
-            [rho, v_1, p, z3, z1, z2_1]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, z3, z1, z2_1],
+            (rho >= least) & (p >= least) & (z3 >= least) & (z1 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -643,11 +643,11 @@ impl<T: Real> Auto2D<T> {
         let z2_1 = v_1 * z1;
         let z2_2 = v_2 * z1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && z3 >= least && z1 >= least {
-            [rho, v_1, v_2, p, z3, z1, z2_1, z2_2]
-        } else {
-            [T::from_f64(f64::NAN); 8]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, z3, z1, z2_1, z2_2],
+            (rho >= least) & (p >= least) & (z3 >= least) & (z1 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -917,11 +917,11 @@ impl<T: Real> Auto3D<T> {
         let z2_2 = v_2 * z1;
         let z2_3 = v_3 * z1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && z3 >= least && z1 >= least {
-            [rho, v_1, v_2, v_3, p, z3, z1, z2_1, z2_2, z2_3]
-        } else {
-            [T::from_f64(f64::NAN); 10]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, z3, z1, z2_1, z2_2, z2_3],
+            (rho >= least) & (p >= least) & (z3 >= least) & (z1 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1044,11 +1044,11 @@ impl<T: Real> Published1D<T> {
         let z1 = (rho / p).sqrt();
         let z2_1 = v_1 * z1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && z3 >= least && z1 >= least {
-            [rho, v_1, p, z3, z1, z2_1]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, z3, z1, z2_1],
+            (rho >= least) & (p >= least) & (z3 >= least) & (z1 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1156,11 +1156,11 @@ impl<T: Real> Published2D<T> {
         let z2_1 = v_1 * z1;
         let z2_2 = v_2 * z1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && z3 >= least && z1 >= least {
-            [rho, v_1, v_2, p, z3, z1, z2_1, z2_2]
-        } else {
-            [T::from_f64(f64::NAN); 8]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, z3, z1, z2_1, z2_2],
+            (rho >= least) & (p >= least) & (z3 >= least) & (z1 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1277,11 +1277,11 @@ impl<T: Real> Published3D<T> {
         let z2_2 = v_2 * z1;
         let z2_3 = v_3 * z1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && z3 >= least && z1 >= least {
-            [rho, v_1, v_2, v_3, p, z3, z1, z2_1, z2_2, z2_3]
-        } else {
-            [T::from_f64(f64::NAN); 10]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, z3, z1, z2_1, z2_2, z2_3],
+            (rho >= least) & (p >= least) & (z3 >= least) & (z1 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

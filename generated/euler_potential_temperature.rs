@@ -414,13 +414,12 @@ impl<T: Real> Auto1D<T> {
         let value_5 = r_over_p_0_rho_theta_pow / rho_theta;
         let v_1 = rho_v_1 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && theta >= least && inv_theta >= least && p >= least
-            && value_5 >= least
-        {
-            [rho, v_1, theta, p, inv_theta, value_5]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, theta, p, inv_theta, value_5],
+            (rho >= least) & (theta >= least) & (inv_theta >= least) & (p >= least)
+                & (value_5 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -675,13 +674,12 @@ impl<T: Real> Auto2D<T> {
         let v_1 = rho_v_1 * inv_rho;
         let v_2 = rho_v_2 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && theta >= least && inv_theta >= least && p >= least
-            && value_6 >= least
-        {
-            [rho, v_1, v_2, theta, p, inv_theta, value_6]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, theta, p, inv_theta, value_6],
+            (rho >= least) & (theta >= least) & (inv_theta >= least) & (p >= least)
+                & (value_6 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -959,13 +957,12 @@ impl<T: Real> Auto3D<T> {
         let v_2 = rho_v_2 * inv_rho;
         let v_3 = rho_v_3 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && theta >= least && inv_theta >= least && p >= least
-            && value_7 >= least
-        {
-            [rho, v_1, v_2, v_3, theta, p, inv_theta, value_7]
-        } else {
-            [T::from_f64(f64::NAN); 8]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, theta, p, inv_theta, value_7],
+            (rho >= least) & (theta >= least) & (inv_theta >= least) & (p >= least)
+                & (value_7 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1093,13 +1090,12 @@ impl<T: Real> Published1D<T> {
         let value_5 = r_over_p_0_rho_theta_pow / rho_theta;
         let v_1 = rho_v_1 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && theta >= least && inv_theta >= least && p >= least
-            && value_5 >= least
-        {
-            [rho, v_1, theta, p, inv_theta, value_5]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, theta, p, inv_theta, value_5],
+            (rho >= least) & (theta >= least) & (inv_theta >= least) & (p >= least)
+                & (value_5 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1215,13 +1211,12 @@ impl<T: Real> Published2D<T> {
         let v_1 = rho_v_1 * inv_rho;
         let v_2 = rho_v_2 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && theta >= least && inv_theta >= least && p >= least
-            && value_6 >= least
-        {
-            [rho, v_1, v_2, theta, p, inv_theta, value_6]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, theta, p, inv_theta, value_6],
+            (rho >= least) & (theta >= least) & (inv_theta >= least) & (p >= least)
+                & (value_6 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1343,13 +1338,12 @@ impl<T: Real> Published3D<T> {
         let v_2 = rho_v_2 * inv_rho;
         let v_3 = rho_v_3 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && theta >= least && inv_theta >= least && p >= least
-            && value_7 >= least
-        {
-            [rho, v_1, v_2, v_3, theta, p, inv_theta, value_7]
-        } else {
-            [T::from_f64(f64::NAN); 8]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, theta, p, inv_theta, value_7],
+            (rho >= least) & (theta >= least) & (inv_theta >= least) & (p >= least)
+                & (value_7 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

@@ -470,7 +470,7 @@ impl<T: Real> Ec1D<T> {
         let half_b_1_sq = num(0.5) * b_1_sq;
         let p_plus_b_sq = b_sq + p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
+        let (values, admissible) = (
             [
                 rho,
                 v_1,
@@ -486,10 +486,10 @@ impl<T: Real> Ec1D<T> {
                 rho_over_p,
                 half_b_1_sq,
                 p_plus_b_sq,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 14]
-        }
+            ],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -884,11 +884,11 @@ impl<T: Real> Ec2D<T> {
         let rho_over_p = rho / p;
         let v_b = b_1 * v_1 + b_2 * v_2 + b_3 * v_3;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 13]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1295,11 +1295,11 @@ impl<T: Real> Ec3D<T> {
         let rho_over_p = rho / p;
         let v_b = b_1 * v_1 + b_2 * v_2 + b_3 * v_3;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 13]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1527,11 +1527,11 @@ impl<T: Real> Derigs1D<T> {
         let rho_over_p = rho / p;
         let v_b = b_2 * v_2 + b_3 * v_3 + b_1 * v_1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 13]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1752,11 +1752,11 @@ impl<T: Real> Derigs2D<T> {
         let rho_over_p = rho / p;
         let v_b = b_1 * v_1 + b_2 * v_2 + b_3 * v_3;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 13]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1980,11 +1980,11 @@ impl<T: Real> Derigs3D<T> {
         let rho_over_p = rho / p;
         let v_b = b_1 * v_1 + b_2 * v_2 + b_3 * v_3;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_over_p >= least {
-            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p]
-        } else {
-            [T::from_f64(f64::NAN); 13]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, p, b_1, b_2, b_3, psi, b_sq, v_sq, v_b, rho_over_p],
+            (rho >= least) & (p >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

@@ -385,7 +385,8 @@ impl<T: Real> Ec1D<T> {
         let v_1 = rho_v_1 / rho;
         let exner = (r_theta_over_p_0 * rho).powf(gamma_minus_1);
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least { [rho, v_1, phi, exner] } else { [T::from_f64(f64::NAN); 4] }
+        let (values, admissible) = ([rho, v_1, phi, exner], rho >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -626,11 +627,11 @@ impl<T: Real> Ec2D<T> {
         let exner = (r_theta_over_p_0 * rho).powf(gamma_minus_1);
         let one_minus_alpha_pressure_rho = one_minus_alpha_pressure * rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least {
-            [rho, v_1, v_2, phi, exner, one_minus_alpha_pressure_rho]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, phi, exner, one_minus_alpha_pressure_rho],
+            rho >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -894,11 +895,11 @@ impl<T: Real> Ec3D<T> {
         let exner = (r_theta_over_p_0 * rho).powf(gamma_minus_1);
         let one_minus_alpha_pressure_rho = one_minus_alpha_pressure * rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least {
-            [rho, v_1, v_2, v_3, phi, exner, one_minus_alpha_pressure_rho]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, v_3, phi, exner, one_minus_alpha_pressure_rho],
+            rho >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

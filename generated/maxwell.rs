@@ -407,11 +407,11 @@ impl<T: Real> Ec1D<T> {
         let h_2 = b_2 * inv_mu;
         let h_3 = b_3 * inv_mu;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if epsilon >= least && mu >= least {
-            [e_2, e_3, h_2, h_3]
-        } else {
-            [T::from_f64(f64::NAN); 4]
-        }
+        let (values, admissible) = (
+            [e_2, e_3, h_2, h_3],
+            (epsilon >= least) & (mu >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -658,11 +658,11 @@ impl<T: Real> Ec2D<T> {
         let h_2 = b_2 * inv_mu;
         let h_3 = b_3 * inv_mu;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if epsilon >= least && mu >= least {
-            [e_1, e_2, e_3, h_1, h_2, h_3]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [e_1, e_2, e_3, h_1, h_2, h_3],
+            (epsilon >= least) & (mu >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -921,11 +921,11 @@ impl<T: Real> Ec3D<T> {
         let h_2 = b_2 * inv_mu;
         let h_3 = b_3 * inv_mu;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if epsilon >= least && mu >= least {
-            [e_1, e_2, e_3, h_1, h_2, h_3]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [e_1, e_2, e_3, h_1, h_2, h_3],
+            (epsilon >= least) & (mu >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1057,11 +1057,11 @@ impl<T: Real> Es1D<T> {
         let h_3 = b_3 * inv_mu;
         let inv_sqrt_epsilon_mu = num(1.0) / (epsilon * mu).sqrt();
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if epsilon >= least && mu >= least {
-            [e_1, e_2, e_3, h_1, h_2, h_3, inv_epsilon, inv_mu, inv_sqrt_epsilon_mu]
-        } else {
-            [T::from_f64(f64::NAN); 9]
-        }
+        let (values, admissible) = (
+            [e_1, e_2, e_3, h_1, h_2, h_3, inv_epsilon, inv_mu, inv_sqrt_epsilon_mu],
+            (epsilon >= least) & (mu >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1197,11 +1197,11 @@ impl<T: Real> Es2D<T> {
         let h_3 = b_3 * inv_mu;
         let inv_sqrt_epsilon_mu = num(1.0) / (epsilon * mu).sqrt();
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if epsilon >= least && mu >= least {
-            [e_1, e_2, e_3, h_1, h_2, h_3, inv_epsilon, inv_mu, inv_sqrt_epsilon_mu]
-        } else {
-            [T::from_f64(f64::NAN); 9]
-        }
+        let (values, admissible) = (
+            [e_1, e_2, e_3, h_1, h_2, h_3, inv_epsilon, inv_mu, inv_sqrt_epsilon_mu],
+            (epsilon >= least) & (mu >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1345,11 +1345,11 @@ impl<T: Real> Es3D<T> {
         let h_3 = b_3 * inv_mu;
         let inv_sqrt_epsilon_mu = num(1.0) / (epsilon * mu).sqrt();
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if epsilon >= least && mu >= least {
-            [e_1, e_2, e_3, h_1, h_2, h_3, inv_epsilon, inv_mu, inv_sqrt_epsilon_mu]
-        } else {
-            [T::from_f64(f64::NAN); 9]
-        }
+        let (values, admissible) = (
+            [e_1, e_2, e_3, h_1, h_2, h_3, inv_epsilon, inv_mu, inv_sqrt_epsilon_mu],
+            (epsilon >= least) & (mu >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

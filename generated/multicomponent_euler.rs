@@ -416,11 +416,11 @@ impl<T: Real> Auto1D<T> {
         let inv_t = num(1.0) / t;
         let r_rho = self.R_1 * rho_1 + self.R_2 * rho_2;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho_1 >= least && rho_2 >= least && t >= least && inv_t >= least {
-            [rho_1, rho_2, v_1, t, r_rho, v_1_sq, inv_t]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho_1, rho_2, v_1, t, r_rho, v_1_sq, inv_t],
+            (rho_1 >= least) & (rho_2 >= least) & (t >= least) & (inv_t >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -704,11 +704,11 @@ impl<T: Real> Auto2D<T> {
         let inv_t = num(1.0) / t;
         let r_rho = self.R_1 * rho_1 + self.R_2 * rho_2;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho_1 >= least && rho_2 >= least && t >= least && inv_t >= least {
-            [rho_1, rho_2, v_1, v_2, t, r_rho, inv_t]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho_1, rho_2, v_1, v_2, t, r_rho, inv_t],
+            (rho_1 >= least) & (rho_2 >= least) & (t >= least) & (inv_t >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -845,11 +845,11 @@ impl<T: Real> Published1D<T> {
         let inv_t = num(1.0) / t;
         let r_rho = self.R_1 * rho_1 + self.R_2 * rho_2;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho_1 >= least && rho_2 >= least && t >= least && inv_t >= least {
-            [rho_1, rho_2, v_1, t, r_rho, v_1_sq, inv_t]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho_1, rho_2, v_1, t, r_rho, v_1_sq, inv_t],
+            (rho_1 >= least) & (rho_2 >= least) & (t >= least) & (inv_t >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -980,11 +980,11 @@ impl<T: Real> Published2D<T> {
         let inv_t = num(1.0) / t;
         let r_rho = self.R_1 * rho_1 + self.R_2 * rho_2;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho_1 >= least && rho_2 >= least && t >= least && inv_t >= least {
-            [rho_1, rho_2, v_1, v_2, t, r_rho, inv_t]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho_1, rho_2, v_1, v_2, t, r_rho, inv_t],
+            (rho_1 >= least) & (rho_2 >= least) & (t >= least) & (inv_t >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

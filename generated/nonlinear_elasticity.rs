@@ -344,7 +344,8 @@ impl<T: Real> Ec1D<T> {
         let v = momentum / rho;
         let stress = (self.K * strain).exp() - num(1.0);
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least { [v, stress] } else { [T::from_f64(f64::NAN); 2] }
+        let (values, admissible) = ([v, stress], rho >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -436,11 +437,11 @@ impl<T: Real> Es1D<T> {
         let sqrt_k_exp_k_strain_over_rho = (self.K * inv_rho * exp_k_strain).sqrt();
         let exp_k_strain_2 = (-k_strain).exp();
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least {
-            [v, stress, inv_rho, sqrt_k_exp_k_strain_over_rho, exp_k_strain_2]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [v, stress, inv_rho, sqrt_k_exp_k_strain_over_rho, exp_k_strain_2],
+            rho >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

@@ -363,11 +363,11 @@ impl<T: Real> Auto1D<T> {
         let rho_pow_over_rho = inv_rho * rho_pow;
         let v_1 = rho_v_1 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_pow_over_rho >= least {
-            [rho, v_1, p, rho_pow_over_rho]
-        } else {
-            [T::from_f64(f64::NAN); 4]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, rho_pow_over_rho],
+            (rho >= least) & (p >= least) & (rho_pow_over_rho >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -581,11 +581,11 @@ impl<T: Real> Auto2D<T> {
         let v_1 = rho_v_1 * inv_rho;
         let v_2 = rho_v_2 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_pow_over_rho >= least {
-            [rho, v_1, v_2, p, rho_pow_over_rho]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, rho_pow_over_rho],
+            (rho >= least) & (p >= least) & (rho_pow_over_rho >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -690,11 +690,11 @@ impl<T: Real> Published1D<T> {
         let rho_pow_over_rho = inv_rho * rho_pow;
         let v_1 = rho_v_1 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_pow_over_rho >= least {
-            [rho, v_1, p, rho_pow_over_rho]
-        } else {
-            [T::from_f64(f64::NAN); 4]
-        }
+        let (values, admissible) = (
+            [rho, v_1, p, rho_pow_over_rho],
+            (rho >= least) & (p >= least) & (rho_pow_over_rho >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -794,11 +794,11 @@ impl<T: Real> Published2D<T> {
         let v_1 = rho_v_1 * inv_rho;
         let v_2 = rho_v_2 * inv_rho;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && rho_pow_over_rho >= least {
-            [rho, v_1, v_2, p, rho_pow_over_rho]
-        } else {
-            [T::from_f64(f64::NAN); 5]
-        }
+        let (values, admissible) = (
+            [rho, v_1, v_2, p, rho_pow_over_rho],
+            (rho >= least) & (p >= least) & (rho_pow_over_rho >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

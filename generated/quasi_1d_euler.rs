@@ -416,11 +416,11 @@ impl<T: Real> Auto1D<T> {
         let v_a = a * v;
         let value_6 = term * a;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && a >= least && rho_over_p >= least {
-            [rho, v, p, a, rho_over_p, v_a, value_6]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho, v, p, a, rho_over_p, v_a, value_6],
+            (rho >= least) & (p >= least) & (a >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -563,11 +563,11 @@ impl<T: Real> Published1D<T> {
         let v_a = a * v;
         let half_a = num(0.5) * a;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && p >= least && a >= least && rho_over_p >= least {
-            [rho, v, p, a, rho_over_p, v_a, half_a]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = (
+            [rho, v, p, a, rho_over_p, v_a, half_a],
+            (rho >= least) & (p >= least) & (a >= least) & (rho_over_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

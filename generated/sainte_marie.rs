@@ -419,11 +419,11 @@ impl<T: Real> Family1D<T> {
         let value_8 = term_2 * h;
         let value_9 = term_3 * h + term * p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least {
-            [h, v_1, w, p, b, hv_1, h_sq, hp, value_8, value_9]
-        } else {
-            [T::from_f64(f64::NAN); 10]
-        }
+        let (values, admissible) = (
+            [h, v_1, w, p, b, hv_1, h_sq, hp, value_8, value_9],
+            h >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -739,11 +739,11 @@ impl<T: Real> Family2D<T> {
         let value_8 = term_2 * h;
         let value_9 = term_3 * h + term * p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least {
-            [h, v_1, v_2, w, p, b, h_sq, hp, value_8, value_9]
-        } else {
-            [T::from_f64(f64::NAN); 10]
-        }
+        let (values, admissible) = (
+            [h, v_1, v_2, w, p, b, h_sq, hp, value_8, value_9],
+            h >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

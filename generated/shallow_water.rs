@@ -352,7 +352,8 @@ impl<T: Real> Family1D<T> {
         let v_1 = hv_1 / h;
         let h_sq = h * h;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least { [h, v_1, b, hv_1, h_sq] } else { [T::from_f64(f64::NAN); 5] }
+        let (values, admissible) = ([h, v_1, b, hv_1, h_sq], h >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -583,11 +584,11 @@ impl<T: Real> Family2D<T> {
         let h_sq = h * h;
         let g_one_minus_alpha_bottom_h = g_one_minus_alpha_bottom * h;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least {
-            [h, v_1, v_2, b, h_sq, g_one_minus_alpha_bottom_h]
-        } else {
-            [T::from_f64(f64::NAN); 6]
-        }
+        let (values, admissible) = (
+            [h, v_1, v_2, b, h_sq, g_one_minus_alpha_bottom_h],
+            h >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -726,7 +727,8 @@ impl<T: Real> Fjordholm1D<T> {
         let v_1 = hv_1 / h;
         let h_sq = h * h;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least { [h, v_1, b, h_sq] } else { [T::from_f64(f64::NAN); 4] }
+        let (values, admissible) = ([h, v_1, b, h_sq], h >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -825,7 +827,8 @@ impl<T: Real> Fjordholm2D<T> {
         let v_2 = hv_2 * inv_h;
         let h_sq = h * h;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least { [h, v_1, v_2, b, h_sq] } else { [T::from_f64(f64::NAN); 5] }
+        let (values, admissible) = ([h, v_1, v_2, b, h_sq], h >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -928,7 +931,8 @@ impl<T: Real> Gassner1D<T> {
         let [h, hv_1, b] = *u;
         let v_1 = hv_1 / h;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least { [h, v_1, b, hv_1] } else { [T::from_f64(f64::NAN); 4] }
+        let (values, admissible) = ([h, v_1, b, hv_1], h >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1025,11 +1029,8 @@ impl<T: Real> Gassner2D<T> {
         let v_2 = hv_2 * inv_h;
         let half_g_h = half_g * h;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least {
-            [h, v_1, v_2, b, hv_1, hv_2, half_g_h]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = ([h, v_1, v_2, b, hv_1, hv_2, half_g_h], h >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

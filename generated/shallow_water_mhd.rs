@@ -383,11 +383,8 @@ impl<T: Real> Ec1D<T> {
         let h_sq = h * h;
         let value_6 = term * v_1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least {
-            [h, v_1, b_1, b, hv_1, h_sq, value_6]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+        let (values, admissible) = ([h, v_1, b_1, b, hv_1, h_sq, value_6], h >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -689,7 +686,7 @@ impl<T: Real> Ec2D<T> {
         let value_8 = term * v_2;
         let g_one_minus_alpha_bottom_h = g_one_minus_alpha_bottom * h;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least {
+        let (values, admissible) = (
             [
                 h,
                 v_1,
@@ -701,10 +698,10 @@ impl<T: Real> Ec2D<T> {
                 value_7,
                 value_8,
                 g_one_minus_alpha_bottom_h,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 10]
-        }
+            ],
+            h >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -940,11 +937,11 @@ impl<T: Real> Es1D<T> {
         let value_9 = num(0.5) * (v_1 * v_1 + b_1 * b_1) - (self.g * b + g_h);
         let half_value_8 = num(0.5) * value_8;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least {
-            [h, v_1, b_1, b, hv_1, h_sq, g_h, inv_h, value_8, value_9, half_value_8]
-        } else {
-            [T::from_f64(f64::NAN); 11]
-        }
+        let (values, admissible) = (
+            [h, v_1, b_1, b, hv_1, h_sq, g_h, inv_h, value_8, value_9, half_value_8],
+            h >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1163,7 +1160,7 @@ impl<T: Real> Es2D<T> {
         let value_11 = term * v_2;
         let one_minus_alpha_bottom_g_h = one_minus_alpha_bottom * g_h;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least {
+        let (values, admissible) = (
             [
                 h,
                 v_1,
@@ -1178,10 +1175,10 @@ impl<T: Real> Es2D<T> {
                 value_10,
                 value_11,
                 one_minus_alpha_bottom_g_h,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 13]
-        }
+            ],
+            h >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

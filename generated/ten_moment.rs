@@ -436,9 +436,7 @@ impl<T: Real> Auto1D<T> {
         let pxy_half_rho_over_det_p = pxy * half_rho_over_det_p;
         let pxx_half_rho_over_det_p = pxx * half_rho_over_det_p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && pxx >= least && pyy >= least && det_p >= least
-            && rho_rho_over_det_p >= least
-        {
+        let (values, admissible) = (
             [
                 rho,
                 vx,
@@ -451,10 +449,11 @@ impl<T: Real> Auto1D<T> {
                 rho_rho_over_det_p,
                 pxy_half_rho_over_det_p,
                 pxx_half_rho_over_det_p,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 11]
-        }
+            ],
+            (rho >= least) & (pxx >= least) & (pyy >= least) & (det_p >= least)
+                & (rho_rho_over_det_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -633,9 +632,7 @@ impl<T: Real> Published1D<T> {
         let pxy_half_rho_over_det_p = pxy * half_rho_over_det_p;
         let pxx_half_rho_over_det_p = pxx * half_rho_over_det_p;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && pxx >= least && pyy >= least && det_p >= least
-            && rho_rho_over_det_p >= least
-        {
+        let (values, admissible) = (
             [
                 rho,
                 vx,
@@ -648,10 +645,11 @@ impl<T: Real> Published1D<T> {
                 rho_rho_over_det_p,
                 pxy_half_rho_over_det_p,
                 pxx_half_rho_over_det_p,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 11]
-        }
+            ],
+            (rho >= least) & (pxx >= least) & (pyy >= least) & (det_p >= least)
+                & (rho_rho_over_det_p >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

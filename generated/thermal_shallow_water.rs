@@ -378,11 +378,11 @@ impl<T: Real> Ec1D<T> {
         let quarter_h_h_theta = num(0.25) * h * h_theta;
         let half_v_1_h_theta = num(0.5) * v_1 * h_theta;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least && theta >= least {
-            [h, v_1, theta, b, hv_1, h_theta, quarter_h_h_theta, half_v_1_h_theta]
-        } else {
-            [T::from_f64(f64::NAN); 8]
-        }
+        let (values, admissible) = (
+            [h, v_1, theta, b, hv_1, h_theta, quarter_h_h_theta, half_v_1_h_theta],
+            (h >= least) & (theta >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -649,11 +649,11 @@ impl<T: Real> Ec2D<T> {
         let quarter_h_h_theta = num(0.25) * h * h_theta;
         let value_7 = g_one_minus_alpha_bottom * h_theta;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h >= least && theta >= least {
-            [h, v_1, v_2, theta, b, h_theta, quarter_h_h_theta, value_7]
-        } else {
-            [T::from_f64(f64::NAN); 8]
-        }
+        let (values, admissible) = (
+            [h, v_1, v_2, theta, b, h_theta, quarter_h_h_theta, value_7],
+            (h >= least) & (theta >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

@@ -360,7 +360,8 @@ impl<T: Real> Ec1D<T> {
         let rho_v = rho * v;
         let w = hesitation + v;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least { [rho, v, rho_v, w] } else { [T::from_f64(f64::NAN); 4] }
+        let (values, admissible) = ([rho, v, rho_v, w], rho >= least);
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

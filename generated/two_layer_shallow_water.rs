@@ -408,11 +408,11 @@ impl<T: Real> Auto1D<T> {
         let h2_plus_b = b + h2;
         let b_plus_r_h1 = b + r * h1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h1 >= least && h2 >= least {
-            [h1, v1_1, h2, v2_1, hv1_1, h1_sq, hv2_1, h2_sq, h2_plus_b, b_plus_r_h1]
-        } else {
-            [T::from_f64(f64::NAN); 10]
-        }
+        let (values, admissible) = (
+            [h1, v1_1, h2, v2_1, hv1_1, h1_sq, hv2_1, h2_sq, h2_plus_b, b_plus_r_h1],
+            (h1 >= least) & (h2 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -782,7 +782,7 @@ impl<T: Real> Auto2D<T> {
         let g_one_minus_alpha_upper_h1 = g_one_minus_alpha_upper * h1;
         let g_one_minus_alpha_lower_h2 = g_one_minus_alpha_lower * h2;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h1 >= least && h2 >= least {
+        let (values, admissible) = (
             [
                 h1,
                 v1_1,
@@ -796,10 +796,10 @@ impl<T: Real> Auto2D<T> {
                 b_plus_r_h1,
                 g_one_minus_alpha_upper_h1,
                 g_one_minus_alpha_lower_h2,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 12]
-        }
+            ],
+            (h1 >= least) & (h2 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1009,11 +1009,11 @@ impl<T: Real> Published1D<T> {
         let h2_plus_b = b + h2;
         let b_plus_r_h1 = b + r * h1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h1 >= least && h2 >= least {
-            [h1, v1_1, h2, v2_1, hv1_1, hv2_1, h2_plus_b, b_plus_r_h1]
-        } else {
-            [T::from_f64(f64::NAN); 8]
-        }
+        let (values, admissible) = (
+            [h1, v1_1, h2, v2_1, hv1_1, hv2_1, h2_plus_b, b_plus_r_h1],
+            (h1 >= least) & (h2 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -1148,7 +1148,7 @@ impl<T: Real> Published2D<T> {
         let h2_plus_b = b + h2;
         let b_plus_r_h1 = b + r * h1;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if h1 >= least && h2 >= least {
+        let (values, admissible) = (
             [
                 h1,
                 v1_1,
@@ -1162,10 +1162,10 @@ impl<T: Real> Published2D<T> {
                 hv2_2,
                 h2_plus_b,
                 b_plus_r_h1,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 12]
-        }
+            ],
+            (h1 >= least) & (h2 >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

@@ -375,7 +375,7 @@ impl<T: Real> Ec1D<T> {
         let sqrt_p = p.sqrt();
         let w_1_p_over_p_pow = w_1 * p_over_p_pow;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if p >= least {
+        let (values, admissible) = (
             [
                 p,
                 w_1,
@@ -384,10 +384,10 @@ impl<T: Real> Ec1D<T> {
                 w_1_over_p_over_p_pow,
                 sqrt_p,
                 w_1_p_over_p_pow,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 7]
-        }
+            ],
+            p >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -615,7 +615,7 @@ impl<T: Real> Ec2D<T> {
         let w_2_p_over_p_pow = w_2 * p_over_p_pow;
         let w_1_p_over_p_pow = w_1 * p_over_p_pow;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if p >= least {
+        let (values, admissible) = (
             [
                 p,
                 w_1,
@@ -627,10 +627,10 @@ impl<T: Real> Ec2D<T> {
                 sqrt_p,
                 w_2_p_over_p_pow,
                 w_1_p_over_p_pow,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 10]
-        }
+            ],
+            p >= least,
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.

@@ -450,10 +450,7 @@ impl<T: Real> Ec1D<T> {
         let a_scaled_b_rho_over_t = a_scaled * b_rho_over_t;
         let value_10 = num(0.25) * rho * a_scaled_b_rho_over_t;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && t >= least && one_minus_b_rho >= least
-            && inv_one_minus_b_rho >= least && rho_over_one_minus_b_rho >= least
-            && inv_t_minus_b_rho_over_t >= least
-        {
+        let (values, admissible) = (
             [
                 rho,
                 v_1,
@@ -466,10 +463,12 @@ impl<T: Real> Ec1D<T> {
                 inv_t_minus_b_rho_over_t,
                 a_scaled_b_rho_over_t,
                 value_10,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 11]
-        }
+            ],
+            (rho >= least) & (t >= least) & (one_minus_b_rho >= least)
+                & (inv_one_minus_b_rho >= least) & (rho_over_one_minus_b_rho >= least)
+                & (inv_t_minus_b_rho_over_t >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
@@ -849,10 +848,7 @@ impl<T: Real> Ec2D<T> {
         let scaled_b_rho_over_t = num(4.0) * b_rho_over_t;
         let value_11 = a_quarter * rho * scaled_b_rho_over_t;
         let least = T::from_f64(T::LEAST_POSITIVE);
-        if rho >= least && t >= least && one_minus_b_rho >= least
-            && inv_one_minus_b_rho >= least && rho_over_one_minus_b_rho >= least
-            && inv_t_minus_b_rho_over_t >= least
-        {
+        let (values, admissible) = (
             [
                 rho,
                 v_1,
@@ -866,10 +862,12 @@ impl<T: Real> Ec2D<T> {
                 inv_t_minus_b_rho_over_t,
                 scaled_b_rho_over_t,
                 value_11,
-            ]
-        } else {
-            [T::from_f64(f64::NAN); 12]
-        }
+            ],
+            (rho >= least) & (t >= least) & (one_minus_b_rho >= least)
+                & (inv_one_minus_b_rho >= least) & (rho_over_one_minus_b_rho >= least)
+                & (inv_t_minus_b_rho_over_t >= least),
+        );
+        values.map(|value| if admissible { value } else { T::from_f64(f64::NAN) })
     }
 
     /// The per-pair stage: the flux, then the two sided fluxes.
