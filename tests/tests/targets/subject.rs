@@ -203,7 +203,11 @@ impl Subject {
         // Differences of fluxes have the error of the fluxes. The bare mean has to be within ulps.
         let tolerance = match (&*self.name, FUNCTIONS[function]) {
             ("log_mean", "flux") => 4.0 * epsilon * size(&expected[0]),
-            _ => 256.0 * epsilon * (1.0 + size(&expected[0]) + size(&expected[function])),
+            _ => {
+                let results = 1.0 + size(&expected[0]) + size(&expected[function]);
+                // A large field, such as a wall's stiffness, can cancel in a jump and leave its rounding.
+                epsilon * (256.0 * results + 8.0 * size(&case.left))
+            }
         };
         let is_right = |(a, b): (&f64, &f64)| match case.is_admissible {
             true => (a - b).abs() <= tolerance,
