@@ -76,11 +76,12 @@ fn a_rank_that_forgets_its_offset_and_a_wrong_flux_are_noticed() {
     let example = spoiled(&example, "(j + 0.5)", "(j - info.ys + 0.5)");
     let header = spoiled(
         &shipped("shallow_water").print(Target::C),
-        "0.5 * ",
-        "0.501 * ",
+        " f_h = 0.5 * ",
+        " f_h = 0.6 * ",
     );
     let folder = build(&example, &header);
     let [one, two] = [1, 2].map(|ranks| run(&folder, ranks));
     assert!(one.state != two.state);
-    assert!(one.rate > 1e-13 && one.drift > 1e-8);
+    assert!(one.rate > 1e-13, "rate {}", one.rate);
+    assert!(one.drift > 1e-8, "drift {}", one.drift);
 }
