@@ -107,6 +107,14 @@ fn statements(routine: &Routine, body: &Body<Julia>, len: usize) -> Vec<String> 
             lines.push(format!("{guard} >= floatmin(RealT) || return inadmissible"));
         }
         let Some(step) = rest.first() else { break };
+        if !routine.guards.is_empty() {
+            for radicand in step.terms().iter().flat_map(radicands) {
+                lines.push(format!(
+                    "{} >= 0 || return inadmissible",
+                    body.term(radicand)
+                ));
+            }
+        }
         let (names, terms) = (body.defined(step).join(", "), body.list(step.terms()));
         lines.push(match step {
             Step::Let { .. } => format!("{names} = {terms}"),
@@ -118,6 +126,17 @@ fn statements(routine: &Routine, body: &Body<Julia>, len: usize) -> Vec<String> 
         results(routine, len, |term| body.term(term))
     ));
     lines
+}
+
+/// The compound arguments of square roots, inner ones first. No guard covers those of an `[inverse]`.
+fn radicands(term: &Term) -> Vec<&Term> {
+    let Term::Apply(op, operands) = term else {
+        return Vec::new();
+    };
+    let own = operands
+        .iter()
+        .filter(|operand| *op == Op::Sqrt && matches!(operand, Term::Apply(..)));
+    operands.iter().flat_map(radicands).chain(own).collect()
 }
 
 fn results(routine: &Routine, len: usize, print: impl Fn(&Term) -> String) -> String {
