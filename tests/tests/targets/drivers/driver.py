@@ -10,7 +10,7 @@ import numpy as np
 import fluxes
 
 dtype = np.dtype(sys.argv[1])
-np.seterr(invalid="ignore")  # One case is inadmissible.
+np.seterr(invalid="ignore", over="ignore")  # One case is inadmissible.
 
 for name in fluxes.__all__:
     k = getattr(fluxes, name)()
