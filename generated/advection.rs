@@ -177,6 +177,6 @@ fluxgen_support::interface!(Ec1D, R = 1, S = 2, N = 2, D = 1, E = 1, logs = []);
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

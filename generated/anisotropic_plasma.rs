@@ -803,6 +803,6 @@ fluxgen_support::interface!(Ec1D, R = 9, S = 9, N = 40, D = 1, E = 1, logs = [4,
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -550,6 +550,6 @@ fluxgen_support::interface!(Ec1D, R = 7, S = 7, N = 11, D = 1, E = 1, logs = [1,
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

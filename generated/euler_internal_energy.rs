@@ -1698,6 +1698,6 @@ fluxgen_support::interface!(Es3D, R = 5, S = 6, N = 10, D = 3, E = 2, logs = [0,
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -1680,6 +1680,6 @@ fluxgen_support::interface!(Published3D, R = 5, S = 5, N = 9, D = 3, E = 2, logs
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

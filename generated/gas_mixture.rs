@@ -746,6 +746,6 @@ fluxgen_support::interface!(Ec2D, R = 6, S = 6, N = 15, D = 2, E = 1, logs = [10
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

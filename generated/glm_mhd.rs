@@ -9206,6 +9206,6 @@ fluxgen_support::interface!(Sharp3D, R = 9, S = 9, N = 32, D = 3, E = 1, logs = 
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -1534,6 +1534,6 @@ fluxgen_support::interface!(Ec2D<F: Functions>, R = 4, S = 4, N = 15, D = 2, E =
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

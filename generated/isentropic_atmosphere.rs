@@ -2893,6 +2893,6 @@ fluxgen_support::interface!(Sharp3D, R = 4, S = 5, N = 18, D = 3, E = 1, logs = 
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

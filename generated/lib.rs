@@ -5,7 +5,7 @@ pub mod fluxgen_support {
     include!("fluxgen_support.rs");
 }
 
-pub use fluxgen_support::{Array, Real, Scheme, Simd};
+pub use fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 
 /// The kernels of `derive-specs/acoustics.toml`.
 pub mod acoustics {

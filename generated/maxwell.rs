@@ -1363,6 +1363,6 @@ fluxgen_support::interface!(Es3D, R = 6, S = 8, N = 9, D = 3, E = 1, logs = []);
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -1170,6 +1170,6 @@ fluxgen_support::interface!(Llf2D, R = 6, S = 6, N = 17, D = 2, E = 1, logs = [0
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

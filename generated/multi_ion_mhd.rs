@@ -1137,6 +1137,6 @@ fluxgen_support::interface!(Ec3D, R = 14, S = 14, N = 38, D = 3, E = 1, logs = [
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

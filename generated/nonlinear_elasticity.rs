@@ -348,6 +348,6 @@ fluxgen_support::interface!(Es1D, R = 2, S = 3, N = 5, D = 1, E = 1, logs = []);
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -1708,6 +1708,6 @@ fluxgen_support::interface!(Ec2D, R = 4, S = 4, N = 21, D = 2, E = 1, logs = [4,
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -1186,6 +1186,6 @@ fluxgen_support::interface!(Ec2D, R = 3, S = 3, N = 22, D = 2, E = 1, logs = [14
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -3031,6 +3031,6 @@ fluxgen_support::interface!(Es3D, R = 5, S = 5, N = 15, D = 3, E = 1, logs = [3,
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -2694,6 +2694,6 @@ fluxgen_support::interface!(Ec2D, R = 8, S = 8, N = 41, D = 2, E = 1, logs = [4,
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

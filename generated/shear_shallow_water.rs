@@ -580,6 +580,6 @@ fluxgen_support::interface!(Ec2D, R = 6, S = 7, N = 13, D = 2, E = 1, logs = [0,
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

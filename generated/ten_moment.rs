@@ -627,6 +627,6 @@ fluxgen_support::interface!(Published1D, R = 6, S = 6, N = 12, D = 1, E = 1, log
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -688,6 +688,6 @@ fluxgen_support::interface!(Ec3D, R = 10, S = 10, N = 26, D = 3, E = 1, logs = [
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

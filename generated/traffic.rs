@@ -221,6 +221,6 @@ fluxgen_support::interface!(Ec1D, R = 2, S = 2, N = 4, D = 1, E = 1, logs = []);
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

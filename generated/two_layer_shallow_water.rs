@@ -4319,6 +4319,6 @@ fluxgen_support::interface!(Sharp2D, R = 6, S = 7, N = 30, D = 2, E = 1, logs = 
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -3677,6 +3677,6 @@ fluxgen_support::interface!(Sharp3D, R = 5, S = 5, N = 29, D = 3, E = 1, logs = 
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -2501,6 +2501,6 @@ fluxgen_support::interface!(Sharp2D, R = 4, S = 4, N = 25, D = 2, E = 1, logs = 
 
 use super::fluxgen_support;
 #[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;

@@ -1,6 +1,6 @@
 //! What the solver asks of a scheme, and the adapter for generated types.
 
-use crate::{Columns, ColumnsMut};
+use crate::{Columns, ColumnsMut, Lines};
 
 /// The sizes and symmetries of a kernel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +89,24 @@ pub trait Kernel: Sync {
         normal: Columns,
         out: ColumnsMut,
     );
+
+    /// Adds to each node the fluxes that it sees in its pairs on `lines`, each times its entry of
+    /// the matrix. A normal is the mean `metric`, turned if the entry above the diagonal is negative.
+    ///
+    /// By default this takes [`Operation::Pair`] for one pair after another, which is slow.
+    fn add_volume(&self, lines: Lines, nodes: Columns, metric: Columns, mut sums: ColumnsMut) {
+        let rows = sums.width();
+        for ([i, k], weights) in lines.pairs(sums.len()) {
+            let sign = if weights[0] < 0.0 { -1.0 } else { 1.0 };
+            let both = metric.row(i).into_iter().zip(metric.row(k));
+            let normal: Vec<f64> = both.map(|(a, b)| 0.5 * sign * (a + b)).collect();
+            let fluxes = self.at(Operation::Pair, &nodes.row(i), &nodes.row(k), &normal);
+            for row in 0..rows {
+                sums.column_mut(row)[i] += sign * weights[0] * fluxes[row];
+                sums.column_mut(row)[k] += sign * weights[1] * fluxes[fluxes.len() - rows + row];
+            }
+        }
+    }
 
     /// The columns that an operation on states alone gives.
     fn map(&self, operation: Operation, states: Columns) -> Vec<f64> {
@@ -209,6 +227,18 @@ macro_rules! kernel {
                         pointwise(all, |u, [], n| walls[index](k, u, n))
                     }
                 }
+            }
+
+            fn add_volume(
+                &self,
+                lines: $crate::Lines,
+                nodes: $crate::Columns,
+                metric: $crate::Columns,
+                sums: $crate::ColumnsMut,
+            ) {
+                let (nodes, metric, sums) = (nodes.arrays(), metric.arrays(), sums.into_arrays());
+                let (points, stride) = (lines.points(), lines.stride());
+                (self.0).volume_batch(points, stride, lines.matrix(), nodes, metric, sums);
             }
         }
         Adapter($value)

@@ -32,6 +32,7 @@ mod columns;
 mod diagnostics;
 mod error;
 mod kernel;
+mod lines;
 mod mesh;
 mod operator;
 mod parallel;
@@ -46,6 +47,7 @@ pub use error::{Inadmissible, SetupError, StepError};
 #[doc(hidden)]
 pub use kernel::pointwise;
 pub use kernel::{Kernel, Operation, Shape};
+pub use lines::Lines;
 pub use mesh::{Mesh, Point, cross, dot};
 pub use operator::Operator;
 pub use rate::{Boundary, BoundaryPoint, Solver, SourceBatch};
@@ -60,5 +62,7 @@ pub const KERNEL_INTERFACE: &str = concat!(
     include_str!("columns.rs"),
     "}\nmod kernel {\n",
     include_str!("kernel.rs"),
-    "}\npub use columns::*;\npub use kernel::*;\n",
+    "}\nmod lines {\n",
+    include_str!("lines.rs"),
+    "}\npub use columns::*;\npub use kernel::*;\npub use lines::*;\n",
 );

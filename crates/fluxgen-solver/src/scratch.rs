@@ -61,6 +61,10 @@ impl Scratch {
         Self(Aligned::reusing(values, width, len))
     }
 
+    pub(crate) fn view(&self) -> Columns<'_> {
+        self.0.view()
+    }
+
     pub(crate) fn columns(&mut self) -> ColumnsMut<'_> {
         self.0.view_mut()
     }

@@ -3,11 +3,12 @@
 use crate::simd::{PACK, widest};
 use crate::{Columns, ColumnsMut};
 
+const LENGTHS: [usize; 4] = [PACK, 4, 2, 1];
+
 /// A fixed list of moves from an index of a source to an index of a target.
 pub(crate) struct Transfer {
-    /// The first source and target index of `PACK` consecutive moves.
-    packs: Vec<[u32; 2]>,
-    singles: Vec<[u32; 2]>,
+    /// For each of [`LENGTHS`], the first source and target index of so many consecutive moves.
+    runs: [Vec<[u32; 2]>; 4],
     /// The lengths that source and target must have.
     reach: [usize; 2],
 }
@@ -18,18 +19,16 @@ impl Transfer {
         let narrow = |index| u32::try_from(index).expect("meshes are limited in size");
         let moves: Vec<[u32; 2]> = moves.into_iter().map(|m| m.map(narrow)).collect();
         let reach = [0, 1].map(|end| moves.iter().map(|m| m[end] as usize + 1).max().unwrap_or(0));
-        let (mut packs, mut singles) = (Vec::new(), Vec::new());
+        let mut runs = LENGTHS.map(|_| Vec::new());
         let consecutive = |a: &[u32; 2], b: &[u32; 2]| *b == a.map(|index| index + 1);
-        for run in moves.chunk_by(consecutive) {
-            let (whole, rest) = run.as_chunks::<PACK>();
-            packs.extend(whole.iter().map(|pack| pack[0]));
-            singles.extend(rest);
+        for mut rest in moves.chunk_by(consecutive) {
+            for (runs, length) in runs.iter_mut().zip(LENGTHS) {
+                let whole = rest.chunks_exact(length);
+                rest = whole.remainder();
+                runs.extend(whole.map(|run| run[0]));
+            }
         }
-        Self {
-            packs,
-            singles,
-            reach,
-        }
+        Self { runs, reach }
     }
 
     pub(crate) fn copy(&self, source: Columns, target: ColumnsMut) {
@@ -58,8 +57,10 @@ impl Transfer {
                     unsafe {
                         let from = from.add(column * from_stride);
                         let to = to.add(column * to_stride).cast_mut();
-                        move_values::<PACK>(&self.packs, from, to, combine);
-                        move_values::<1>(&self.singles, from, to, combine);
+                        move_values::<{ LENGTHS[0] }>(&self.runs[0], from, to, combine);
+                        move_values::<{ LENGTHS[1] }>(&self.runs[1], from, to, combine);
+                        move_values::<{ LENGTHS[2] }>(&self.runs[2], from, to, combine);
+                        move_values::<{ LENGTHS[3] }>(&self.runs[3], from, to, combine);
                     }
                 }
             },
@@ -93,10 +94,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn packs_and_singles_together_make_every_move() {
+    fn runs_of_all_lengths_together_make_every_move() {
         let moves: Vec<_> = (0..19).map(|i| [i + 2, i]).chain([[0, 3]]).collect();
         let transfer = Transfer::new(moves.iter().copied());
-        assert_eq!((transfer.packs.len(), transfer.singles.len()), (2, 4));
+        assert_eq!(transfer.runs.each_ref().map(Vec::len), [2, 0, 1, 2]);
 
         let source: Vec<f64> = (1..=42).map(f64::from).collect();
         let (mut target, mut expected) = ([0.5; 40], [0.5; 40]);

@@ -13,7 +13,7 @@ const STYLE: Style = Style {
 const SHARED_IMPORT: &str = "use super::fluxgen_support;";
 
 const IMPORTS: &str = "#[allow(unused_imports)]
-pub use self::fluxgen_support::{Array, Real, Scheme, Simd};
+pub use self::fluxgen_support::{Array, Real, Scheme, Simd, Volume};
 #[allow(unused_imports)]
 use self::fluxgen_support::*;";
 
@@ -21,7 +21,7 @@ const SHARED_USAGE: &str = "This file needs fluxgen_support.rs, as the module `f
     beside its own.";
 
 const SUPPORT_SUMMARY: &str = "What the kernels of all specs share: the traits `Scheme` and \
-    `Real`, the logarithmic mean, and the batches.";
+    `Real`, the logarithmic mean, the batches and the volume kernel.";
 
 /// Where Rust kernels find the code that is the same for all specs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -125,6 +125,7 @@ fn support(has_log_mean: bool, chooses: bool, has_rare: bool) -> String {
         (!has_log_mean, include_str!("support/no_log_mean.rs")),
         (true, include_str!("support/interface.rs")),
         (true, include_str!("support/batch.rs")),
+        (true, include_str!("support/volume.rs")),
     ];
     let needed = files.into_iter().filter(|(is_needed, _)| *is_needed);
     let texts: Vec<&str> = needed.map(|(_, text)| text).collect();

@@ -8,11 +8,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use fluxgen_prove::Proved;
-use fluxgen_solver::{Columns, ColumnsMut, Kernel, Operation, Shape};
+use fluxgen_solver::{Columns, ColumnsMut, Kernel, Lines, Operation, Shape};
 use libloading::Library;
 
 use compile::Toolchain;
-use shim::{ApplyEntry, ShapeEntry};
+use shim::{ApplyEntry, ShapeEntry, VolumeEntry};
 
 /// Why a kernel could not be compiled, loaded or adjusted.
 #[derive(Debug, thiserror::Error)]
@@ -45,6 +45,7 @@ pub struct LoadedKernel {
     /// The parameters' values, as the entry point reads them.
     values: Vec<f64>,
     entry: ApplyEntry,
+    volume: VolumeEntry,
     _library: Arc<Library>,
 }
 
@@ -87,22 +88,22 @@ impl Compiled {
             let parameters: Vec<_> = parameters
                 .map(|p| (p.name.clone(), p.default.to_f64()))
                 .collect();
+            let symbol = |name: &str| format!("{name}_{index}").into_bytes();
             // SAFETY: the shim defines these symbols with these types, and the kernel keeps the
             // library loaded.
-            let (shape, entry) = unsafe {
-                let shape = self
-                    .library
-                    .get::<ShapeEntry>(format!("shape_{index}").as_bytes())?;
-                let entry = self
-                    .library
-                    .get::<ApplyEntry>(format!("{entry}_{index}").as_bytes())?;
-                (shape(), *entry)
+            let (shape, entry, volume) = unsafe {
+                (
+                    self.library.get::<ShapeEntry>(&symbol("shape"))?(),
+                    *self.library.get::<ApplyEntry>(&symbol(entry))?,
+                    *self.library.get::<VolumeEntry>(&symbol("volume"))?,
+                )
             };
             Ok(LoadedKernel {
                 shape,
                 values: parameters.iter().map(|&(_, value)| value).collect(),
                 parameters,
                 entry,
+                volume,
                 _library: self.library.clone(),
             })
         };
@@ -144,5 +145,10 @@ impl Kernel for LoadedKernel {
     fn apply(&self, operation: Operation, l: Columns, r: Columns, n: Columns, out: ColumnsMut) {
         // SAFETY: `values` has one entry for each parameter, and the library checks all other sizes.
         unsafe { (self.entry)(self.values.as_ptr(), operation, l, r, n, out) }
+    }
+
+    fn add_volume(&self, lines: Lines, nodes: Columns, metric: Columns, sums: ColumnsMut) {
+        // SAFETY: as above.
+        unsafe { (self.volume)(self.values.as_ptr(), &lines, nodes, metric, sums) }
     }
 }

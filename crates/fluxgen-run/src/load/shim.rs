@@ -1,7 +1,7 @@
 //! The source of a shared library: the emitted Rust, and C entry points for each scheme.
 
 use fluxgen_codegen::{Kernel, Routine, RustNames, Target};
-use fluxgen_solver::{Columns, ColumnsMut, KERNEL_INTERFACE, Operation, Shape};
+use fluxgen_solver::{Columns, ColumnsMut, KERNEL_INTERFACE, Lines, Operation, Shape};
 
 /// `shape_INDEX`.
 pub(super) type ShapeEntry = unsafe extern "C" fn() -> Shape;
@@ -9,6 +9,10 @@ pub(super) type ShapeEntry = unsafe extern "C" fn() -> Shape;
 /// `apply_INDEX` and `single_INDEX`: the parameters' values, then the arguments of `Kernel::apply`.
 pub(super) type ApplyEntry =
     unsafe extern "C" fn(*const f64, Operation, Columns, Columns, Columns, ColumnsMut);
+
+/// `volume_INDEX`: the parameters' values, then the arguments of `Kernel::add_volume`.
+pub(super) type VolumeEntry =
+    unsafe extern "C" fn(*const f64, &Lines, Columns, Columns, ColumnsMut);
 
 const ARGUMENTS: &str = "parameters: *const f64, operation: Operation, \
                          left: Columns, right: Columns, normal: Columns, out: ColumnsMut";
@@ -39,10 +43,17 @@ pub(super) fn source(kernels: &[Kernel], single: bool) -> String {
             pub extern \"C\" fn shape_{index}() -> Shape {{ {adapter}(Default::default()).shape() }}
             #[unsafe(no_mangle)]
             pub unsafe extern \"C\" fn apply_{index}({ARGUMENTS}) {{
-                {}
+                {double}
                 {adapter}(value).apply(operation, left, right, normal, out)
+            }}
+            #[unsafe(no_mangle)]
+            pub unsafe extern \"C\" fn volume_{index}(
+                parameters: *const f64, lines: &Lines, nodes: Columns, metric: Columns, sums: ColumnsMut,
+            ) {{
+                {double}
+                {adapter}(value).add_volume(*lines, nodes, metric, sums)
             }}\n",
-            value("f64"),
+            double = value("f64"),
         );
         if single {
             source += &format!(

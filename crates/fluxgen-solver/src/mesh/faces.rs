@@ -1,5 +1,7 @@
 //! The pairs of nodes that meet across faces.
 
+use std::ops::Range;
+
 use super::geometry::{dot, minus, reference_point, scaled};
 use super::topology::{Link, face_node};
 use crate::scratch::Aligned;
@@ -8,7 +10,7 @@ use crate::{Mesh, Point, SetupError};
 /// The relative difference allowed between the normals that two elements give their common face.
 const NORMAL_TOLERANCE: f64 = 1e-6;
 
-/// Each pair once: first the interior ones, then those on boundaries.
+/// Each pair once: first the interior ones, then those of each boundary.
 pub(crate) struct Faces {
     /// The left and the right node. On a boundary they are the same.
     pub(crate) nodes: Vec<[u32; 2]>,
@@ -40,7 +42,7 @@ impl Faces {
             let node = mesh.node(element, face_node(face, index, n)) as u32;
             (node, normals[(element * faces + face) * per_face + index])
         };
-        let (mut pairs, mut outer, mut boundary) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut pairs, mut outer) = (Vec::new(), Vec::new());
         for (own, own_face, index) in face_nodes(mesh) {
             let (left, normal) = side(own, own_face, index);
             match links[own * faces + own_face] {
@@ -48,8 +50,7 @@ impl Faces {
                     let local = face_node(own_face, index, n);
                     let mut reference = reference_point(&mesh.operator, mesh.dimension, local);
                     reference[own_face / 2] = if own_face % 2 == 1 { 1.0 } else { -1.0 };
-                    outer.push(([left, left], normal));
-                    boundary.push((id, map(own, reference)));
+                    outer.push(((id, map(own, reference)), ([left, left], normal)));
                 }
                 // Upper faces own their pairs, so that all elements of a block tend to agree.
                 Link::Neighbour {
@@ -70,7 +71,9 @@ impl Faces {
                 Link::Neighbour { .. } => {}
             }
         }
-        pairs.append(&mut outer);
+        outer.sort_by_key(|&((id, _), _)| id);
+        let (boundary, outer): (Vec<_>, Vec<_>) = outer.into_iter().unzip();
+        pairs.extend(outer);
         let mut normals = Aligned::new(mesh.dimension, pairs.len());
         for (index, &(_, normal)) in pairs.iter().enumerate() {
             super::store(normals.view_mut(), index, &normal);
@@ -85,6 +88,16 @@ impl Faces {
     /// The number of pairs between two elements.
     pub(crate) fn interior(&self) -> usize {
         self.nodes.len() - self.boundary.len()
+    }
+
+    /// The interior pairs, and then the pairs of each boundary with its number.
+    pub(crate) fn by_boundary(&self) -> Vec<(Range<usize>, Option<usize>)> {
+        let mut kinds = vec![(0..self.interior(), None)];
+        for run in self.boundary.chunk_by(|a, b| a.0 == b.0) {
+            let start = kinds[kinds.len() - 1].0.end;
+            kinds.push((start..start + run.len(), Some(run[0].0)));
+        }
+        kinds
     }
 }
 

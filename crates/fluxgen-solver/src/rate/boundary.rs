@@ -1,7 +1,9 @@
 //! The state beyond a boundary.
 
-use crate::Point;
-use crate::mesh::dot;
+use crate::mesh::{dot, load, scaled, store};
+use crate::scratch::Scratch;
+use crate::simd::update;
+use crate::{Columns, ColumnsMut, Point};
 
 /// A place on a boundary, at some time.
 #[derive(Clone, Copy, Debug)]
@@ -31,21 +33,60 @@ pub enum Boundary<'a> {
 }
 
 impl Boundary<'_> {
-    /// Turns the inner state into the outer one.
-    pub(super) fn cross(&self, point: &BoundaryPoint, dimension: usize, state: &mut [f64]) {
+    /// Turns inner states into the outer ones. The normals may have any length.
+    pub(super) fn cross(
+        &self,
+        positions: impl Iterator<Item = Point>,
+        normals: Columns,
+        time: f64,
+        mut states: ColumnsMut,
+    ) {
         match self {
-            Self::State(function) => function(point, state),
             Self::WallFlux(_) => {}
             Self::Wall { vectors } => {
                 for &first in vectors {
-                    let components = &mut state[first..first + dimension];
-                    let vector = [0, 1, 2].map(|k| components.get(k).copied().unwrap_or(0.0));
-                    let through = dot(vector, point.normal);
-                    for (component, normal) in components.iter_mut().zip(point.normal) {
-                        *component -= 2.0 * through * normal;
+                    mirror(states.reborrow().split_columns(first).1, normals);
+                }
+            }
+            Self::State(function) => {
+                let mut memory = Scratch::new(1, states.width());
+                let [state] = memory.columns().into_arrays();
+                for (index, position) in positions.take(states.len()).enumerate() {
+                    for (column, value) in state.iter_mut().enumerate() {
+                        *value = states.view().column(column)[index];
                     }
+                    let area = load(normals, index);
+                    let normal = scaled(area, dot(area, area).sqrt().recip());
+                    function(
+                        &BoundaryPoint {
+                            position,
+                            normal,
+                            time,
+                        },
+                        state,
+                    );
+                    store(states.reborrow(), index, state);
                 }
             }
         }
+    }
+}
+
+/// Reverses the part along the normals of the vectors in the first columns.
+fn mirror(mut vectors: ColumnsMut, normals: Columns) {
+    let mut memory = Scratch::new(2, normals.len());
+    let [through, square] = memory.columns().into_arrays();
+    through.fill(0.0);
+    square.fill(0.0);
+    for axis in 0..normals.width() {
+        let normal = normals.column(axis);
+        let factors = normal.iter().zip(vectors.view().column(axis));
+        (through.iter_mut().zip(factors)).for_each(|(sum, (n, v))| *sum += n * v);
+        update(square, normal, |sum, n| sum + n * n);
+    }
+    update(through, square, |through, square| 2.0 * through / square);
+    for axis in 0..normals.width() {
+        let factors = normals.column(axis).iter().zip(&*through);
+        (vectors.column_mut(axis).iter_mut().zip(factors)).for_each(|(v, (n, t))| *v -= n * t);
     }
 }

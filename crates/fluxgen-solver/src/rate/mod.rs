@@ -5,7 +5,6 @@
 //! rate is its balance over its quadrature weight, plus the sources.
 
 mod boundary;
-mod bundle;
 mod surface;
 mod volume;
 
@@ -40,9 +39,11 @@ pub struct Solver<'a> {
     pub(crate) mesh: &'a Mesh,
     pub(crate) kernel: &'a dyn Kernel,
     pub(crate) shape: Shape,
-    /// For all blocks but the last, and for the last, which may have fewer elements.
-    volumes: [Volume; 2],
+    volume: Volume<'a>,
     surface: Surface<'a>,
+    /// The node stage of the whole mesh, if one kernel takes all pairs. The nodes of two kernels
+    /// differ, and to store one's for the faces would cost more than to find them there.
+    nodes: Option<(&'a dyn Kernel, Aligned)>,
     face_fluxes: Aligned,
     pub(crate) inverse_weights: Vec<f64>,
     kernel_source: bool,
@@ -82,15 +83,18 @@ impl<'a> Solver<'a> {
     ) -> Result<Self, SetupError> {
         let shape = volume.shape();
         check_fit(mesh, shape, surface.shape(), &boundaries)?;
+        let lines = Volume::new(mesh);
+        let is_alone = std::ptr::eq(volume, surface) || !lines.has_pairs();
+        let nodes = is_alone.then(|| (surface, Aligned::new(surface.shape().node, mesh.nodes())));
         let surface = Surface::new(mesh, surface, boundaries);
-        let last = mesh.layout.blocks().count() - 1;
         Ok(Self {
             mesh,
             kernel: volume,
             shape,
-            volumes: [0..last, last..last + 1].map(|blocks| Volume::new(mesh, blocks)),
+            volume: lines,
             face_fluxes: surface.allocate(),
             surface,
+            nodes,
             inverse_weights: mesh.weights().iter().map(|w| w.recip()).collect(),
             kernel_source: true,
             sources: Vec::new(),
@@ -173,8 +177,16 @@ impl<'a> Solver<'a> {
     /// The first half of a rate. After it each block needs its own states only, so a time
     /// integrator may overwrite them block by block.
     pub(crate) fn evaluate_faces(&mut self, states: Columns, time: f64) {
-        self.surface
-            .evaluate(states, time, self.face_fluxes.view_mut());
+        if let Some((kernel, nodes)) = &mut self.nodes {
+            let (blocks, none) = (self.mesh.layout.blocks(), Columns::none());
+            let work = |block, [out]: [ColumnsMut; 1]| {
+                let states = states.slice(blocks.range(block));
+                kernel.apply(Operation::Node, states, none, none, out);
+            };
+            blocks.reduce([nodes.view_mut()], work, |(), ()| ());
+        }
+        let nodes = self.nodes.as_ref().map(|(_, nodes)| nodes.view());
+        (self.surface).evaluate(states, nodes, time, self.face_fluxes.view_mut());
     }
 
     /// The second half of a rate, for one block.
@@ -187,8 +199,18 @@ impl<'a> Solver<'a> {
     ) -> Result<(), Fault> {
         let (mesh, rows) = (self.mesh, self.shape.rows);
         let nodes = mesh.layout.blocks().range(block);
-        let volume = &self.volumes[usize::from(nodes.end == mesh.nodes())];
-        volume.write(self.kernel, block, states, rate.reborrow());
+        (0..rows).for_each(|row| rate.column_mut(row).fill(0.0));
+        if self.volume.has_pairs() {
+            let own;
+            let nodes = match &self.nodes {
+                Some((_, all)) => all.view().slice(nodes.clone()),
+                None => {
+                    own = self.evaluate(Operation::Node, states);
+                    own.view()
+                }
+            };
+            self.volume.add(self.kernel, block, nodes, rate.reborrow());
+        }
         self.surface
             .add(block, self.face_fluxes.view(), rate.reborrow());
         widest(
@@ -196,7 +218,9 @@ impl<'a> Solver<'a> {
             || {
                 for row in 0..rows {
                     let inverses = &self.inverse_weights[nodes.clone()];
-                    update(rate.column_mut(row), inverses, |sum, inverse| sum * inverse);
+                    update(rate.column_mut(row), inverses, |sum, inverse| {
+                        0.0 - sum * inverse
+                    });
                 }
             },
         );
@@ -241,8 +265,8 @@ impl<'a> Solver<'a> {
     }
 
     fn first_inadmissible(&self, states: Columns) -> Option<usize> {
-        let mut nodes = self.evaluate(Operation::Node, states);
-        first_not_finite(states).or(first_not_finite(nodes.columns().view()))
+        let nodes = self.evaluate(Operation::Node, states);
+        first_not_finite(states).or(first_not_finite(nodes.view()))
     }
 
     pub(crate) fn describe(&self, fault: Fault, state: &[f64], time: f64) -> Inadmissible {

@@ -151,6 +151,43 @@ macro_rules! interface { (
             self.sided_fluxes_batch_on(Simd::Avx512, left, right, normal, minus, plus);
         }
 
+        /// Flux differencing along grid lines of `points` nodes, which lie `stride` apart.
+        ///
+        /// Adds to `sums` at each node i the sum over k of `matrix[i * points + k]` times the sided
+        /// flux that i sees with k, along the mean of their `metric` vectors. Shorter rows are a
+        /// band around the diagonal. It stops after the last whole `points * stride` nodes.
+        pub fn volume_batch(
+            &self,
+            points: usize,
+            stride: usize,
+            matrix: &[T],
+            nodes: [&[T]; $n],
+            metric: [&[T]; $d],
+            sums: [&mut [T]; $r],
+        ) {
+            self.volume_batch_on(Simd::Avx512, points, stride, matrix, nodes, metric, sums);
+        }
+
+        /// `volume_batch` with `simd` at most.
+        #[allow(clippy::too_many_arguments)]
+        pub fn volume_batch_on(
+            &self,
+            simd: Simd,
+            points: usize,
+            stride: usize,
+            matrix: &[T],
+            nodes: [&[T]; $n],
+            metric: [&[T]; $d],
+            sums: [&mut [T]; $r],
+        ) {
+            let (this, lines) = (*self, Lines { simd, points, stride, matrix, logs: $logs });
+            lines.add(
+                (nodes, metric, sums),
+                #[inline(always)]
+                move |mode, l, r, n| this.pair_terms(mode, l, r, n),
+            );
+        }
+
         /// `node_batch` with `simd` at most.
         pub fn node_batch_on(&self, simd: Simd, u: [&[T]; $s], out: [&mut [T]; $n]) {
             let (this, batch) = (*self, Batch { simd, left: u, right: u, normal: [], logs: [] });
@@ -255,6 +292,12 @@ macro_rules! interface { (
             sided_fluxes_batch[left, right, normal -> minus, plus];
         }
     }
+
+    impl<T: Real $(, $f: $functions<T>)?> Volume<T> for $scheme<T $(, $f)?> {
+        fluxgen_support::forward! {
+            volume_batch[(points: usize, stride: usize, matrix: &[T]) nodes, metric -> sums];
+        }
+    }
 }}
 
 /// Methods of `Scheme` that call the type's own methods of the same names.
@@ -266,13 +309,14 @@ macro_rules! forward {
             Self::$name(self $(, $argument)*)
         }
     )*};
-    ($($name:ident[$($input:ident),* -> $($output:ident),*];)*) => {$(
+    ($($name:ident[$(($($plain:ident: $kind:ty),*))? $($input:ident),* -> $($output:ident),*];)*) => {$(
         fn $name<'a>(
             &self,
+            $($($plain: $kind,)*)?
             $($input: impl IntoIterator<Item = &'a [T]>,)*
             $($output: impl IntoIterator<Item = &'a mut [T]>,)*
         ) where T: 'a {
-            Self::$name(self, $(columns($input),)* $(columns($output),)*);
+            Self::$name(self, $($($plain,)*)? $(columns($input),)* $(columns($output),)*);
         }
     )*};
 }

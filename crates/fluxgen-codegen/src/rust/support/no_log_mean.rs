@@ -1,5 +1,6 @@
+/// No scheme of this file has a logarithmic mean.
 #[allow(dead_code)]
 impl<T> Mode<'_, T> {
-    /// No scheme of this file has a logarithmic mean.
     fn log_means(self, _: &[T], _: &[T], _: &mut [Block<T>; 2]) {}
+    fn packed_log_means<A, B>(self, _: A, _: B) {}
 }

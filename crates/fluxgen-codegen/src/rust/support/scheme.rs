@@ -138,6 +138,22 @@ pub trait Scheme<T: Real = f64> {
         T: 'a;
 }
 
+/// A scheme that sums its fluxes along grid lines. Every generated type is one.
+#[allow(dead_code)]
+pub trait Volume<T: Real = f64>: Scheme<T> {
+    /// The type's own `volume_batch`.
+    fn volume_batch<'a>(
+        &self,
+        points: usize,
+        stride: usize,
+        matrix: &[T],
+        nodes: impl IntoIterator<Item = &'a [T]>,
+        metric: impl IntoIterator<Item = &'a [T]>,
+        sums: impl IntoIterator<Item = &'a mut [T]>,
+    ) where
+        T: 'a;
+}
+
 /// An array whose length depends on the scheme.
 #[allow(dead_code)]
 pub trait Array<T>:
