@@ -1,7 +1,9 @@
 //! Prints a header that is valid as C99 and as C++17, in `double` and in `float`, and for C++ also
 //! over any scalar.
 
+mod batch;
 mod generic;
+mod lanes;
 mod supplied;
 
 use crate::printing::{self, Body, Dialect, Identifiers, Page, Signature, Style, prose};
@@ -17,6 +19,8 @@ const USAGE: &str = "Each scheme has a struct of parameters, which NAME_default(
     functions that take it first. Results go to the last arguments, which must not overlap the \
     others. Names with _f32 are the same in float. In C++ the functions also take NAME_of<Real>, \
     from NAME_default<Real>(), for a scalar such as a dual number.\n\n\
+    A function that ends in _batch takes a column of `count` numbers for each entry of an array, \
+    and is several times faster. Compile it with -O3 -march=native.\n\n\
     Under CUDA and HIP they are host and device functions. Define FLUXGEN_QUALIFIER before the \
     #include to declare them otherwise.";
 
@@ -91,8 +95,9 @@ pub(crate) fn print(kernels: &[Kernel]) -> String {
     let mut page = Page::new(STYLE);
     page.comment(&format!("\n{}\n\n{USAGE}", prose::file(kernels)));
     page.verbatim(&format!(
-        "\n#ifndef {guard}\n#define {guard}\n\n#include <float.h>\n#include <math.h>\n\n\
-         {QUALIFIER}"
+        "\n#ifndef {guard}\n#define {guard}\n\n#include <float.h>\n#include <math.h>\n\
+         #include <stddef.h>\n\n{QUALIFIER}\n\n{}",
+        lanes::MACROS
     ));
     for precision in [&DOUBLE, &FLOAT, &GENERIC] {
         let mut printer = Printer {
@@ -108,6 +113,7 @@ pub(crate) fn print(kernels: &[Kernel]) -> String {
             generic::support(&mut page, &printer, kernels);
         } else {
             printer.helpers(&mut page, kernels);
+            printer.lanes(&mut page, kernels);
         }
         printer.callbacks(&mut page);
         for (kernel, stem) in kernels.iter().zip(printing::scheme_stems(kernels)) {
@@ -243,6 +249,9 @@ impl Printer<'_> {
         }
         for routine in kernel.routines.of_system() {
             self.routine(page, routine);
+        }
+        if !self.is_generic() {
+            self.batches(page, kernel);
         }
     }
 
@@ -384,16 +393,8 @@ impl Printer<'_> {
             page.line(format!("{real} {name}[{len}];"));
             page.line(format!("{}_solve(scheme, {state}, {name});", self.name));
         }
-        for step in &routine.steps {
-            let (names, terms) = (body.defined(step), body.list(step.terms()));
-            if let Step::LogMean { .. } = step {
-                let helper = self.helper("log_mean_parts");
-                page.line(format!("{real} {};", names.join(", ")));
-                page.line(format!("{helper}({terms}, &{});", names.join(", &")));
-            } else {
-                page.line(format!("const {real} {} = {terms};", names[0]));
-            }
-        }
+        let mean = self.helper("log_mean_parts");
+        declare(page, &routine.steps, body, real, &mean);
     }
 
     /// Selects NaN without a branch, so that a loop over nodes can be vectorised.
@@ -422,6 +423,19 @@ impl Printer<'_> {
                     _ => format!("{}{} = {value};", output.name, subscripts(place)),
                 });
             }
+        }
+    }
+}
+
+/// Writes steps as locals of type `kind`. The function `mean` gives the parts of a logarithmic mean.
+fn declare<D: Dialect>(page: &mut Page, steps: &[Step], body: &Body<D>, kind: &str, mean: &str) {
+    for step in steps {
+        let (names, terms) = (body.defined(step), body.list(step.terms()));
+        if let Step::LogMean { .. } = step {
+            page.line(format!("{kind} {};", names.join(", ")));
+            page.line(format!("{mean}({terms}, &{});", names.join(", &")));
+        } else {
+            page.line(format!("const {kind} {} = {terms};", names[0]));
         }
     }
 }

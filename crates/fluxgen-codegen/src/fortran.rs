@@ -1,8 +1,10 @@
 //! Prints Fortran 2008: a module for each precision, with a derived type for each kernel.
 
+mod batch;
+
 use std::cell::Cell;
 
-use crate::printing::{self, Body, Dialect, Identifiers, Page, Signature, Style, prose};
+use crate::printing::{self, Batch, Body, Dialect, Identifiers, Page, Signature, Style, prose};
 use crate::{Input, Kernel, Number, Op, Output, Routine, Step, Supplied};
 
 const STYLE: Style = Style {
@@ -13,7 +15,9 @@ const STYLE: Style = Style {
 
 const USAGE: &str = "Each scheme is a derived type. Its components are the parameters, with the \
     values of the spec as defaults, and its pure procedures work on real(real64) arrays. The \
-    second module, whose name ends in _f32, is the same for real(real32).";
+    second module, whose name ends in _f32, is the same for real(real32).\n\n\
+    A subroutine that ends in _batch takes a column for each entry of an array, and is several \
+    times faster. Compile it with -O3 -march=native.";
 
 /// What lets a procedure be called on a GPU.
 const DIRECTIVES: &str = "!$acc routine seq\n!$omp declare target";
@@ -35,7 +39,10 @@ const PER_STATEMENT: usize = 16;
 pub(crate) fn print(kernels: &[Kernel]) -> String {
     let mut page = Page::new(STYLE);
     let (file, examples) = (prose::file(kernels), prose::examples_stand_in(kernels));
-    page.comment(&format!("\n{file}\n\n{USAGE}{examples}"));
+    page.comment(&format!(
+        "\n{file}\n\n{USAGE} {}{examples}",
+        printing::ZERO_SUMS
+    ));
     module(&mut page, kernels, Precision::Double);
     page.blank();
     module(&mut page, kernels, Precision::Single);
@@ -48,13 +55,13 @@ fn module(page: &mut Page, kernels: &[Kernel], precision: Precision) {
     let (module, kinds, nan) = match precision {
         Precision::Double => (
             format!("{system}_fluxes"),
-            "int64, wp => real64",
-            "9221120237041090560_int64",
+            "bits => int64, wp => real64",
+            "9221120237041090560_bits",
         ),
         Precision::Single => (
             format!("{system:.52}_fluxes_f32"),
-            "int32, real64, wp => real32",
-            "2143289344_int32",
+            "bits => int32, real64, wp => real32",
+            "2143289344_bits",
         ),
     };
     let printers: Vec<Printer> = (kernels.iter().zip(printing::scheme_stems(kernels)))
@@ -82,6 +89,10 @@ fn module(page: &mut Page, kernels: &[Kernel], precision: Precision) {
     if let Some(printer) = printers.first() {
         printer.helpers(page, kernels);
     }
+    let chooses = |batch: &Batch| batch::chooses(&batch.routine);
+    if printers.iter().flat_map(|p| &p.batches).any(chooses) {
+        batch::choose(page);
+    }
     if printers.iter().any(|printer| printer.has_narrowed.get()) {
         page.blank();
         page.comment("A number that the compiler must not fold, since it might leave the range.");
@@ -99,6 +110,7 @@ struct Printer<'a> {
     /// The derived type, which also begins the names of its procedures.
     name: String,
     parameters: Vec<String>,
+    batches: [Batch; 4],
     precision: Precision,
     /// Whether anything printed so far calls `narrowed`.
     has_narrowed: Cell<bool>,
@@ -113,6 +125,7 @@ impl<'a> Printer<'a> {
             kernel,
             name: format!("{stem}_{}d", kernel.dimension),
             parameters: Identifiers::case_insensitive().parameters(kernel, is_binding),
+            batches: Batch::all(kernel),
             precision,
             has_narrowed: Cell::new(false),
         }
@@ -160,6 +173,15 @@ impl<'a> Printer<'a> {
         for binding in printing::function_names(self.kernel) {
             page.line(format!("procedure :: {binding} => {name}_{binding}"));
         }
+        for Batch { name: batch, .. } in &self.batches {
+            // A parameter keeps its name, which programs may use from before there were batches.
+            let is_taken = self
+                .parameters
+                .iter()
+                .any(|p| p.eq_ignore_ascii_case(batch));
+            let suffix = if is_taken { "_" } else { "" };
+            page.line(format!("procedure :: {batch}{suffix} => {name}_{batch}"));
+        }
         page.close(format!("end type {name}"));
         for (size, value) in printing::sizes(self.kernel) {
             let size = size.to_lowercase();
@@ -190,6 +212,9 @@ impl<'a> Printer<'a> {
             self.procedure(page, &Signature::of(routine), |page| {
                 self.body(page, routine)
             });
+        }
+        for batch in &self.batches {
+            self.batch(page, batch);
         }
         self.validity(page, &self.kernel.routines.parameters_are_valid);
         if let Some((count, len)) = self.kernel.routines.iteration() {
@@ -264,14 +289,7 @@ end function {name}_solve",
     }
 
     fn steps(&self, page: &mut Page, routine: &Routine, body: &Body<Self>) {
-        let locals: Vec<&str> = routine.steps.iter().flat_map(|s| body.defined(s)).collect();
-        for names in locals.chunks(PER_STATEMENT) {
-            page.line(format!("real(wp) :: {}", names.join(", ")));
-        }
-        for Input { name, len } in &routine.solutions {
-            page.line(format!("real(wp) :: {name}({len})"));
-        }
-        page.blank();
+        declare_locals(page, routine, body);
         for (solution, state) in printing::solutions(routine) {
             page.line(format!(
                 "{} = {}_solve(self, {state})",
@@ -356,6 +374,17 @@ end function {name}_solve",
             page.close("end function signum");
         }
     }
+}
+
+fn declare_locals<D: Dialect>(page: &mut Page, routine: &Routine, body: &Body<D>) {
+    let locals: Vec<&str> = routine.steps.iter().flat_map(|s| body.defined(s)).collect();
+    for names in locals.chunks(PER_STATEMENT) {
+        page.line(format!("real(wp) :: {}", names.join(", ")));
+    }
+    for Input { name, len } in &routine.solutions {
+        page.line(format!("real(wp) :: {name}({len})"));
+    }
+    page.blank();
 }
 
 fn names(outputs: &[Output]) -> String {

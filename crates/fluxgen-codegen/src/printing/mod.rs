@@ -1,10 +1,12 @@
 //! What the printers for C, Fortran, Python and Julia have in common.
 
+mod batch;
 mod expression;
 mod identifiers;
 mod page;
 pub(crate) mod prose;
 
+pub(crate) use batch::{Batch, ZERO_SUMS};
 pub(crate) use expression::{Body, Dialect, function_name};
 pub(crate) use identifiers::{Identifiers, camel_case, scheme_stems, system_stem};
 pub(crate) use page::{Page, Style};
@@ -52,6 +54,27 @@ pub(crate) fn log_mean_series<D: Dialect>(dialect: &D) -> String {
     let coefficients = log_mean_coefficients().map(Term::Number);
     let series = coefficients.into_iter().rev().reduce(horner);
     series.map_or_else(String::new, |series| Body::bare(dialect).term(&series))
+}
+
+/// `doublings`·ln 2 + `scale`·series, from `z` and its square `z_sq`: the denominator of the mean
+/// that needs no branch. The series is grouped so that its terms need not wait for each other.
+pub(crate) fn log_mean_denominator<D: Dialect>(dialect: &D) -> String {
+    let [doublings, scale, z, z_sq] =
+        ["doublings", "scale", "z", "z_sq"].map(|name| move || Term::Local(name.to_owned()));
+    let fused = |a, b, c| Term::Apply(Op::MulAdd, vec![a, b, c]);
+    let [_, c0, c1, c2, c3, c4, c5, c6] = log_mean_coefficients().map(Term::Number);
+    let [q0, q2, q4] = [(c0, c1), (c2, c3), (c4, c5)].map(|(even, odd)| fused(z(), odd, even));
+    let q = fused(z_sq(), fused(z_sq(), fused(z_sq(), c6, q4), q2), q0);
+    let ln_2 = Term::Number(Number(
+        std::f64::consts::LN_2.try_into().unwrap_or_default(),
+    ));
+    let start = fused(
+        doublings(),
+        ln_2,
+        Term::Apply(Op::Add, vec![scale(), scale()]),
+    );
+    let product = Term::Apply(Op::Mul, vec![scale(), z()]);
+    Body::bare(dialect).term(&fused(product, q, start))
 }
 
 /// Whether any routine takes a logarithmic mean.

@@ -53,6 +53,12 @@ impl Page {
         }
     }
 
+    /// Writes a line for the preprocessor, which is never indented.
+    pub(crate) fn directive(&mut self, line: &str) {
+        self.text += line;
+        self.blank();
+    }
+
     /// The characters left on a line after its indentation.
     pub(crate) fn room(&self) -> usize {
         WIDTH - self.style.indent.len() * self.depth

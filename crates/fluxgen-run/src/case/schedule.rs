@@ -18,11 +18,7 @@ const LEAST_TOLERANCE: f64 = 1e-14;
 pub(crate) enum Pace {
     Cfl(f64),
     Fixed(f64),
-    Adaptive {
-        tolerance: f64,
-        first: Option<f64>,
-        longest: f64,
-    },
+    Adaptive { tolerance: f64, first: Option<f64> },
 }
 
 /// How a run moves through time, and when it writes.
@@ -31,6 +27,8 @@ pub(crate) struct Schedule {
     pub(crate) end: f64,
     pub(crate) method: Method,
     pub(crate) pace: Pace,
+    /// What no step exceeds.
+    pub(crate) longest_step: f64,
     /// What replaces the spec's `max_speed`.
     pub(crate) speed: Option<Program>,
     pub(crate) records: usize,
@@ -55,11 +53,13 @@ impl Schedule {
         output.map_or(Ok(()), |output| output.only(&keys))?;
         let setting = |key| output.and_then(|output| output.get(key));
         let seconds = setting("checkpoint_seconds").map_or(Ok(60.0), |e| scope.positive(e))?;
+        let pace = pace(time, scope)?;
         Ok(Self {
             end,
             method: (time.get("method"))
                 .map_or(Ok(Method::Ssp), |m| m.choice("method", &methods))?,
-            pace: pace(time, scope)?,
+            pace,
+            longest_step: longest_step(time, pace, scope)?,
             speed: speed.transpose()?.map(|id| scope.program(&[id])),
             records: setting("records").map_or(Ok(100), |e| e.integer(1..=1_000_000))?,
             snapshots: setting("snapshots").map_or(Ok(1), |e| e.integer(0..=9_999))?,
@@ -94,8 +94,8 @@ fn pace(time: &Entry, scope: &mut Scope) -> Result<Pace> {
         return Err(Diagnostic::new(message, &surplus.key_span).help(help));
     }
     let Some(rule) = rule.filter(|rule| rule.key == "tolerance") else {
-        if let Some(entry) = time.get("first_step").or(time.get("max_step")) {
-            let error = entry.error(format!("`{}` belongs to adaptive steps", entry.key));
+        if let Some(entry) = time.get("first_step") {
+            let error = entry.error("`first_step` belongs to adaptive steps");
             return Err(error.help("give a `tolerance`, or remove it"));
         }
         return Ok(match rule {
@@ -109,12 +109,22 @@ fn pace(time: &Entry, scope: &mut Scope) -> Result<Pace> {
         let message = format!("a tolerance below {LEAST_TOLERANCE:e} cannot be met");
         return Err(rule.error(message));
     }
-    let mut optional = |key| time.get(key).map(|entry| scope.positive(entry)).transpose();
-    Ok(Pace::Adaptive {
-        tolerance,
-        first: optional("first_step")?,
-        longest: optional("max_step")?.unwrap_or(f64::INFINITY),
-    })
+    let first = time.get("first_step").map(|entry| scope.positive(entry));
+    let first = first.transpose()?;
+    Ok(Pace::Adaptive { tolerance, first })
+}
+
+fn longest_step(time: &Entry, pace: Pace, scope: &mut Scope) -> Result<f64> {
+    let Some(entry) = time.get("max_step") else {
+        return Ok(f64::INFINITY);
+    };
+    match (scope.positive(entry)?, pace) {
+        (longest, Pace::Fixed(step)) if step > longest => {
+            let error = entry.error(format!("the `step` of {step} is longer than `max_step`"));
+            Err(error.help("shorten it; `time.max_step = false` removes a limit that is inherited"))
+        }
+        (longest, _) => Ok(longest),
+    }
 }
 
 /// The factors by which a convergence study refines the mesh.

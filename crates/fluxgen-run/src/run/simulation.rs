@@ -88,12 +88,7 @@ impl<'a> Simulation<'a> {
     fn set_pace(&mut self) {
         self.journal.controller = match (self.case.schedule.pace, self.journal.controller.take()) {
             (Pace::Adaptive { tolerance, .. }, Some(old)) if old.absolute == tolerance => Some(old),
-            (
-                Pace::Adaptive {
-                    tolerance, first, ..
-                },
-                _,
-            ) => {
+            (Pace::Adaptive { tolerance, first }, _) => {
                 let first = first.unwrap_or_else(|| self.stable_step(FIRST_CFL));
                 Some(Controller::new(tolerance, tolerance, first))
             }
@@ -189,8 +184,8 @@ impl<'a> Simulation<'a> {
     fn step(&mut self, stop: f64) -> Result<(), Error> {
         let (time, schedule) = (self.run.time(), &self.case.schedule);
         let length = match (&mut self.journal.controller, schedule.pace) {
-            (Some(controller), Pace::Adaptive { longest, .. }) => {
-                controller.step = controller.step.min(longest);
+            (Some(controller), Pace::Adaptive { .. }) => {
+                controller.step = controller.step.min(schedule.longest_step);
                 controller.step
             }
             (_, Pace::Cfl(cfl)) => self.stable_step(cfl),
@@ -220,10 +215,12 @@ impl<'a> Simulation<'a> {
     /// If no wave moves, only sources act, and the rows of the history set the pace.
     fn stable_step(&self, cfl: f64) -> f64 {
         let schedule = &self.case.schedule;
-        match self.solver.time_step(self.run.state(), cfl) {
+        let step = match self.solver.time_step(self.run.state(), cfl) {
             f64::INFINITY => schedule.end / schedule.records as f64,
             step => step,
-        }
+        };
+        // Unlike `min`, this passes NaN on.
+        step.clamp(0.0, schedule.longest_step)
     }
 
     fn conclude(&mut self) -> Result<(), Error> {
