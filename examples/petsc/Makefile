@@ -5,7 +5,7 @@
 FLUXGEN ?= fluxgen
 SPEC ?= ../../derive-specs/shallow_water.toml
 MPICC ?= mpicc
-CFLAGS ?= -O2 -Wall -Wextra
+CFLAGS ?= -O3 -march=native -Wall -Wextra
 
 shallow_water: shallow_water.c shallow_water.h
 	$(MPICC) $(CFLAGS) $$(pkg-config --cflags PETSc) $< -o $@ $$(pkg-config --libs PETSc) -lm

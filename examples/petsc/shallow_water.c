@@ -11,9 +11,12 @@
 enum {
     ROWS = SHALLOW_WATER_FAMILY_2D_ROWS,
     STATE = SHALLOW_WATER_FAMILY_2D_STATE, // The rows, then the bottom, whose rate is zero.
+    NODE = SHALLOW_WATER_FAMILY_2D_NODE,
+    COLUMNS = STATE + NODE + 2 + 2 * ROWS, // States, nodes, a normal and two fluctuations.
 };
 
 typedef shallow_water_family_2d Scheme;
+typedef const double *const *Inputs; // C does not add the inner const by itself.
 
 typedef struct {
     double u[STATE];
@@ -41,29 +44,48 @@ static PetscErrorCode set_initial_state(DM grid, const Scheme *scheme, Vec state
     PetscFunctionReturn(0);
 }
 
-// Each cell gathers from its four faces, so no sum depends on how the grid is distributed.
+// The rank's cells and their ghosts go into columns, row after row. A cell's neighbour along an
+// axis is then a fixed shift away, and one batch takes all faces of that axis. Its pairs across the
+// end of a row are never read. No result depends on how the grid is distributed.
 static PetscErrorCode local_rate(DMDALocalInfo *info, PetscReal time, void *state, void *rate,
                                  void *scheme)
 {
-    Cell **cells = state, **rates = rate;
-    const int steps[4][2] = {{-1, 0}, {1, 0}, {0, -1}, {0, 1}};
+    const Cell *cells = &((Cell **)state)[info->gys][info->gxs];
+    Cell **rates = rate;
+    const size_t count = (size_t)info->gxm * info->gym;
+    double *memory, *columns[COLUMNS];
+    double **u = columns, **nodes = u + STATE, **normal = nodes + NODE;
+    double **minus = normal + 2, **plus = minus + ROWS;
 
     PetscFunctionBeginUser;
     (void)time;
-    for (PetscInt j = info->ys; j < info->ys + info->ym; j++) {
-        for (PetscInt i = info->xs; i < info->xs + info->xm; i++) {
-            rates[j][i] = (Cell){{0}};
-            for (int face = 0; face < 4; face++) {
-                const int di = steps[face][0], dj = steps[face][1];
-                // The outward normal, times the face's length, over the cell's area.
-                const double normal[2] = {di * info->mx, dj * info->my};
-                double inner[ROWS], outer[ROWS];
-                shallow_water_family_2d_fluctuations(scheme, cells[j][i].u, cells[j + dj][i + di].u,
-                                                     normal, inner, outer);
-                for (int row = 0; row < ROWS; row++) rates[j][i].u[row] -= inner[row];
+    PetscCall(PetscMalloc1(COLUMNS * count, &memory));
+    for (int c = 0; c < COLUMNS; c++) columns[c] = memory + c * count;
+    for (size_t cell = 0; cell < count; cell++)
+        for (int c = 0; c < STATE; c++) u[c][cell] = cells[cell].u[c];
+    shallow_water_family_2d_node_batch(scheme, count, (Inputs)u, nodes);
+
+    for (int axis = 0; axis < 2; axis++) {
+        const size_t shift = axis == 0 ? 1 : info->gxm;
+        const double *next[NODE];
+        for (int c = 0; c < NODE; c++) next[c] = nodes[c] + shift;
+        // The normal, times the face's length, over the cell's area.
+        for (size_t cell = 0; cell < count; cell++) {
+            normal[0][cell] = axis == 0 ? info->mx : 0;
+            normal[1][cell] = axis == 1 ? info->my : 0;
+        }
+        shallow_water_family_2d_fluctuations_batch(scheme, count - shift, (Inputs)nodes, next,
+                                                   (Inputs)normal, minus, plus);
+        for (PetscInt j = info->ys; j < info->ys + info->ym; j++) {
+            for (PetscInt i = info->xs; i < info->xs + info->xm; i++) {
+                const size_t cell = (size_t)(j - info->gys) * info->gxm + (i - info->gxs);
+                if (axis == 0) rates[j][i] = (Cell){{0}};
+                for (int row = 0; row < ROWS; row++)
+                    rates[j][i].u[row] -= minus[row][cell] + plus[row][cell - shift];
             }
         }
     }
+    PetscCall(PetscFree(memory));
     PetscFunctionReturn(0);
 }
 
@@ -135,7 +157,7 @@ int main(int argc, char **argv)
     PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "ranks %d\n", ranks));
     PetscCall(DMDACreate2d(PETSC_COMM_WORLD, DM_BOUNDARY_PERIODIC, DM_BOUNDARY_PERIODIC,
-                           DMDA_STENCIL_STAR, 48, 40, PETSC_DECIDE, PETSC_DECIDE, STATE, 1, NULL,
+                           DMDA_STENCIL_BOX, 48, 40, PETSC_DECIDE, PETSC_DECIDE, STATE, 1, NULL,
                            NULL, &grid));
     PetscCall(DMSetFromOptions(grid));
     PetscCall(DMSetUp(grid));

@@ -1,6 +1,5 @@
 //! What the benchmarks share: the hand-written baselines, their data, and the clock.
 
-use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
@@ -9,6 +8,9 @@ use libloading::Library;
 
 /// Pairs in a data set; they fit in the second-level cache.
 pub const PAIRS: usize = 2048;
+
+/// The flags for C and Fortran.
+pub const NATIVE: [&str; 5] = ["-O3", "-march=native", "-shared", "-fPIC", "-lm"];
 
 /// A function that maps a count of input records to as many output records.
 type Sweep = unsafe extern "C" fn(usize, *const f64, *mut f64);
@@ -20,25 +22,25 @@ impl Native {
     /// The baselines in `baselines.c`.
     pub fn baselines() -> Self {
         let compiler = std::env::var("CC").unwrap_or_else(|_| "cc".to_owned());
-        let flags = ["-O3", "-march=native", "-shared", "-fPIC", "-lm"];
-        Self::compile(&compiler, "benches/common/baselines.c", &flags)
+        let files = [("baselines.c", include_str!("baselines.c"))];
+        Self::compile(&compiler, &NATIVE, &files).expect("a C compiler is installed")
     }
 
-    /// Compiles and loads a file of this crate.
-    pub fn compile(compiler: &str, source: &str, flags: &[&str]) -> Self {
+    /// Compiles and loads the last of some files. `None` if there is no such compiler.
+    pub fn compile(compiler: &str, flags: &[&str], files: &[(&str, &str)]) -> Option<Self> {
         let folder = tempfile::tempdir().expect("a temporary folder");
+        for (name, text) in files {
+            std::fs::write(folder.path().join(name), text).expect("the folder takes a file");
+        }
         let library = folder.path().join(libloading::library_filename("sweeps"));
-        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(source);
         let mut command = Command::new(compiler);
-        let status = command
-            .arg(source)
-            .args(flags)
-            .arg("-o")
-            .arg(&library)
-            .status();
-        assert!(status.is_ok_and(|s| s.success()), "{command:?} failed");
+        command.current_dir(&folder).arg(files.last()?.0);
+        let status = command.args(flags).arg("-o").arg(&library).status().ok()?;
+        assert!(status.success(), "{command:?} failed");
         // SAFETY: the library has just been built from our source, which has no initialisers.
-        Self(unsafe { Library::new(library) }.expect("the library loads"))
+        Some(Self(
+            unsafe { Library::new(library) }.expect("the library loads"),
+        ))
     }
 
     /// Runs a sweep over `PAIRS` records.

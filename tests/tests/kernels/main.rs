@@ -10,6 +10,7 @@ mod operations;
 mod ranges;
 mod residue;
 mod special_cases;
+mod volume;
 
 use std::fs;
 use std::path::Path;

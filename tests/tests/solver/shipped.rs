@@ -128,3 +128,47 @@ fn every_shipped_scheme_has_the_entropy_rates_it_promises_unless_spoiled() {
         }
     }
 }
+
+/// A kernel without its volume kernel, for which the solver takes one pair after another.
+struct PairByPair<'a>(&'a dyn Kernel);
+
+impl Kernel for PairByPair<'_> {
+    fn shape(&self) -> Shape {
+        self.0.shape()
+    }
+
+    fn apply(&self, operation: Operation, l: Columns, r: Columns, n: Columns, out: ColumnsMut) {
+        self.0.apply(operation, l, r, n, out);
+    }
+}
+
+#[test]
+fn the_volume_kernel_and_shared_nodes_give_the_rate_of_single_pairs() {
+    let fused = &kernel!(fluxgen_generated::euler_internal_energy::Es2D<f64>);
+    let operators = [
+        Operator::gauss_lobatto(4),
+        Operator::finite_difference(6, 35),
+    ];
+    for (operator, cells) in operators.into_iter().zip([[7, 5], [2, 1]]) {
+        let warp = |[x, y, _]: Point| [x + 0.05 * (TAU * y).sin(), y, 0.0];
+        let mesh = Mesh::grid(operator.unwrap(), &cells, &[true; 2], warp).unwrap();
+        let state = mesh.sample(5, |node, u| {
+            (0..5).for_each(|c| u[c] = 1.5 + ((5 * node + c).pow(2) as f64).sin());
+        });
+        let rate = |volume: &dyn Kernel| {
+            let (solver, mut rate) = (
+                Solver::new(&mesh, volume, fused, Vec::new()),
+                vec![0.0; 4 * mesh.nodes()],
+            );
+            solver.unwrap().rate(&state, 0.0, &mut rate).unwrap();
+            rate
+        };
+        let wanted = rate(fused);
+        let size = wanted.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
+        let agrees = |volume: &dyn Kernel| {
+            (rate(volume).iter().zip(&wanted)).all(|(a, b)| (a - b).abs() < ROUND_OFF * size)
+        };
+        assert!(agrees(&PairByPair(fused)));
+        assert!(!agrees(&Spoiled(fused)));
+    }
+}

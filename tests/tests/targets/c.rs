@@ -7,7 +7,7 @@ use crate::subject::{
 };
 use crate::tools::{Folder, documented_example, spoiled, words_after};
 
-const WARNINGS: &str =
+pub const WARNINGS: &str =
     "-Werror -Wall -Wextra -pedantic -Wshadow -Wconversion -Wdouble-promotion -Wundef";
 
 /// The structs of the schemes: those in `double`, and then those in `float`.
@@ -17,8 +17,8 @@ fn structs(header: &str) -> Vec<&str> {
     structs
 }
 
-/// The results in `double` and in `float`.
-fn run(subject: &Subject, header: &str) -> [Results; 2] {
+/// A `main` that applies the macro `DRIVE` to each scheme in `double`, and then in `float`.
+pub fn main(header: &str) -> String {
     let structs = structs(header);
     let (doubles, floats) = structs.split_at(structs.len() / 2);
     let calls = |names: &[&str]| -> String {
@@ -26,13 +26,17 @@ fn run(subject: &Subject, header: &str) -> [Results; 2] {
             |(name, double): (&&str, &&str)| format!("DRIVE({name}, {})\n", double.to_uppercase());
         names.iter().zip(doubles).map(call).collect()
     };
-    let main = format!(
-        "{}#include \"fluxes.h\"\n#include \"fluxes.h\"\nint main(void) {{\n#define REAL double\n{}\
+    format!(
+        "#include \"fluxes.h\"\n#include \"fluxes.h\"\nint main(void) {{\n#define REAL double\n{}\
          #undef REAL\n#define REAL float\n{}}}\n",
-        include_str!("drivers/driver.c"),
         calls(doubles),
         calls(floats)
-    );
+    )
+}
+
+/// The results in `double` and in `float`.
+fn run(subject: &Subject, header: &str) -> [Results; 2] {
+    let main = include_str!("drivers/driver.c").to_owned() + &main(header);
     let input = subject.input().repeat(2);
     let folder = Folder::with(&[("fluxes.h", header), ("main.c", &main), ("input", &input)]);
     folder.run(&format!(

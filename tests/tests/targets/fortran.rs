@@ -7,10 +7,10 @@ use crate::tools::{Folder, documented_example, documented_examples, spoiled, wor
 
 const COMPILE: &str = "gfortran -std=f2008 -Werror -Wall -Wextra -pedantic -fcheck=bounds";
 
-/// The results in double and in single precision.
-fn run(subject: &Subject, module: &str) -> [Results; 2] {
+/// A program that runs `block` for each `SCHEME` in double precision, and then in single.
+pub fn main(module: &str, block: &str) -> String {
     let types = words_after(module, "type, public :: ");
-    let block = |name: &&str| include_str!("drivers/driver.f90").replace("SCHEME", name);
+    let block = |name: &&str| block.replace("SCHEME", name);
     let blocks: String = types[..types.len() / 2].iter().map(block).collect();
     let driver = |(module, kind): (&str, &str)| {
         format!(
@@ -20,7 +20,12 @@ fn run(subject: &Subject, module: &str) -> [Results; 2] {
     };
     let modules = words_after(module, "module ").into_iter();
     let drivers: String = modules.zip(["real64", "real32"]).map(driver).collect();
-    let main = format!("implicit none\n{drivers}end\n");
+    format!("implicit none\n{drivers}end\n")
+}
+
+/// The results in double and in single precision.
+fn run(subject: &Subject, module: &str) -> [Results; 2] {
+    let main = main(module, include_str!("drivers/driver.f90"));
     let input = subject.input().repeat(2);
     let folder = Folder::with(&[
         ("fluxes.f90", module),

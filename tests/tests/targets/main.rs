@@ -3,6 +3,7 @@
 //! Tests that need another toolchain are ignored; `.ci/toolchains` installs what they need.
 //! `FLUXGEN_SPECS=euler,burgers` restricts them to some of the shipped specs.
 
+mod batches;
 mod c;
 mod fortran;
 mod julia;

@@ -32,7 +32,7 @@ fn build(example: &str, header: &str) -> Folder {
         ("shallow_water.c", example),
         ("shallow_water.h", header),
     ]);
-    folder.run("make SPEC= CFLAGS=-O1");
+    folder.run("make SPEC=");
     folder
 }
 

@@ -41,7 +41,7 @@ pub enum Precision {
 }
 
 /// The variables and fields of two states, and a normal. `f32` holds each exactly.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Case {
     pub left: Vec<f64>,
     pub right: Vec<f64>,
@@ -90,12 +90,14 @@ pub fn shipped(name: &str) -> &'static Subject {
 
 /// The specs of these tests, and every shipped one.
 pub fn all() -> impl Iterator<Item = &'static Subject> {
+    with_shipped(&Vec::from_iter(SHIPPED_SPECS.iter().map(|(name, _)| *name)))
+}
+
+/// The specs of these tests, and those shipped ones unless `FLUXGEN_SPECS` names others.
+pub fn with_shipped(names: &[&str]) -> impl Iterator<Item = &'static Subject> + use<> {
     let names: Vec<String> = match std::env::var("FLUXGEN_SPECS") {
         Ok(names) => names.split(',').map(str::to_owned).collect(),
-        Err(_) => SHIPPED_SPECS
-            .iter()
-            .map(|(name, _)| (*name).to_owned())
-            .collect(),
+        Err(_) => names.iter().map(|name| (*name).to_owned()).collect(),
     };
     let own = [&*AWKWARD, &*LOG_MEAN, &*ITERATED, &*POTENTIAL]
         .into_iter()
@@ -135,6 +137,18 @@ impl Subject {
             name: name.to_owned(),
             kernels,
             cases,
+            expected: OnceLock::new(),
+        }
+    }
+
+    /// One of its kernels.
+    pub fn only(&self, scheme: &str, dimension: usize) -> Self {
+        let is_wanted = |kernel: &Kernel| kernel.scheme == scheme && kernel.dimension == dimension;
+        let index = self.kernels.iter().position(is_wanted).expect(scheme);
+        Self {
+            name: self.name.clone(),
+            kernels: vec![self.kernels[index].clone()],
+            cases: vec![self.cases[index].clone()],
             expected: OnceLock::new(),
         }
     }
@@ -207,6 +221,21 @@ impl Subject {
             }
         }
         Ok(())
+    }
+
+    /// The same for results of the first three [`FUNCTIONS`] alone.
+    pub fn compare_fluxes(&self, found: &[Vec<f64>], precision: Precision) -> Result<(), String> {
+        let mut all = self.expected.get_or_init(|| self.run_rust()).clone();
+        assert_eq!(
+            found.len() * FUNCTIONS.len(),
+            3 * all.len(),
+            "{}",
+            self.name
+        );
+        for (all, found) in all.chunks_mut(FUNCTIONS.len()).zip(found.chunks(3)) {
+            all[..3].clone_from_slice(found);
+        }
+        self.compare(&all, precision)
     }
 
     fn agree(

@@ -93,7 +93,8 @@ impl Printer<'_> {
         let least = self.precision.least_normal;
         let guards = body.terms(&routine.guards);
         let tests: Vec<_> = guards.iter().map(|g| format!("({g} >= {least})")).collect();
-        let [mask, store, choose] = ["mask", "store", "choose"].map(|name| self.helper(name));
+        let [mask, store, choose] =
+            ["mask", "store", "choose"].map(|name| self.vector_helper(name));
         if !tests.is_empty() {
             page.line(format!("const {mask} admissible = {};", tests.join(" & ")));
         }
@@ -147,7 +148,7 @@ impl Printer<'_> {
     }
 
     fn vector_steps(&self, page: &mut Page, steps: &[Step], body: &Body<Lanes>) {
-        let [lanes, mean] = ["lanes", "log_mean_lanes"].map(|name| self.helper(name));
+        let [lanes, mean] = ["lanes", "log_mean"].map(|name| self.vector_helper(name));
         super::declare(page, steps, body, &lanes, &mean);
     }
 
@@ -211,12 +212,13 @@ impl Printer<'_> {
             "@lanes tile[2 * FLUXGEN_STRETCH * {}];",
             n + d + r
         )));
-        page.line(format!(
-            "{}({}_meet, scheme, count, points, stride, width, matrix, \
-             {n}, nodes, {d}, metric, {r}, sums, tile);",
-            self.helper("volume"),
+        page.line(self.expand(&format!(
+            "const struct @columns columns = {{stride, {n}, {d}, {r}, nodes, metric, sums}};"
+        )));
+        page.line(self.expand(&format!(
+            "@volume({}_meet, scheme, count, points, width, matrix, columns, tile);",
             self.name
-        ));
+        )));
         page.close("}");
     }
 }

@@ -64,6 +64,15 @@ pub(super) struct Lanes<'a> {
 }
 
 impl Printer<'_> {
+    /// The vector type `lanes`, or a helper. Its name begins with that type's, since a program may
+    /// well have an `euler_volume` of its own.
+    pub(super) fn vector_helper(&self, name: &str) -> String {
+        match name {
+            "lanes" | "log_mean_parts" => self.helper(name),
+            _ => self.helper(&format!("lanes_{name}")),
+        }
+    }
+
     /// A template, for this spec and precision.
     pub(super) fn expand(&self, template: &str) -> String {
         let (integer, limit) = match self.is_double() {
@@ -77,7 +86,7 @@ impl Printer<'_> {
         parts.fold(head, |done, part| {
             let end = part.find(|c: char| !c.is_ascii_alphanumeric() && c != '_');
             let (name, rest) = part.split_at(end.unwrap_or(part.len()));
-            done + &self.helper(name) + rest
+            done + &self.vector_helper(name) + rest
         })
     }
 
@@ -162,7 +171,7 @@ impl Printer<'_> {
             page.line(self.expand(&format!("@store(values[{index}], {name});")));
         }
         let operands: Vec<String> = (0..arity).map(|at| format!("values[{at}][i]")).collect();
-        let (width, call) = (self.helper("width"), self.call(op, &operands));
+        let (width, call) = (self.vector_helper("width"), self.call(op, &operands));
         page.line(format!(
             "for (size_t i = 0; i < {width}; i++) values[0][i] = {call};"
         ));
@@ -203,12 +212,12 @@ impl Printer<'_> {
 }
 
 fn helper_name(op: Op) -> String {
-    format!("@{}_lanes", printing::function_name(op))
+    format!("@{}", printing::function_name(op))
 }
 
 impl Lanes<'_> {
     fn splat(&self, scalar: &str) -> String {
-        format!("{}({scalar})", self.scalar.helper("splat"))
+        format!("{}({scalar})", self.scalar.vector_helper("splat"))
     }
 }
 
@@ -217,7 +226,8 @@ impl Dialect for Lanes<'_> {
         let helper = name.strip_prefix(self.scalar.system);
         self.scalar.is_reserved(name)
             || printing::is_among(RESERVED, name)
-            || helper.is_some_and(|rest| rest.starts_with('_'))
+            || name.starts_with(&self.scalar.name)
+            || helper.is_some_and(|rest| rest.starts_with("_lanes"))
     }
 
     fn number(&self, number: &Number) -> String {
@@ -234,7 +244,10 @@ impl Dialect for Lanes<'_> {
 
     fn entry(&self, array: &str, index: usize) -> String {
         match self.in_columns {
-            true => format!("{}({array}[{index}] + at)", self.scalar.helper("load")),
+            true => format!(
+                "{}({array}[{index}] + at)",
+                self.scalar.vector_helper("load")
+            ),
             false => self.scalar.entry(array, index),
         }
     }
@@ -243,7 +256,9 @@ impl Dialect for Lanes<'_> {
         let scalar = self.scalar;
         match (op, operands) {
             (Op::RoundOff, _) => scalar.call(op, operands),
-            (Op::Select, [a, b, c]) => format!("{}({a} > 0, {b}, {c})", scalar.helper("choose")),
+            (Op::Select, [a, b, c]) => {
+                format!("{}({a} > 0, {b}, {c})", scalar.vector_helper("choose"))
+            }
             (Op::Supplied(..), _) => {
                 format!(
                     "{}(scheme, {})",

@@ -87,6 +87,11 @@ impl Printer<'_> {
         };
         let (a, b, half) = (&arguments[0], &arguments[1], shift - 1);
         let unit = format!("2.0_wp**{shift}");
+        if self.precision == Precision::Double {
+            page.comment(
+                "As log_mean_parts, but m = low * 2**k is near high, and log(m/low) known.",
+            );
+        }
         let statements = [
             format!("high = choose({a} > {b}, {a}, {b})"),
             format!("low = choose({b} < {a}, {b}, {a})"),

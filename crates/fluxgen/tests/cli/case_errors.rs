@@ -79,6 +79,7 @@ const FAULTS: &[(&str, &str)] = &[
     ("time={cfl=1, step=1}", "both `cfl` and `step` choose the step"),
     ("time.cfl=0", "`cfl` must be positive"),
     ("time.first_step=1", "belongs to adaptive steps"),
+    ("time={step=2,max_step=1}", "longer than `max_step`"),
     ("diagnostics.top=h + b", "put it inside `mean`"),
     ("plots.\"../h\"=h", "is not a name"),
     ("plots.h={value='h', window=[0, 1]}", "one range for each axis"),

@@ -111,8 +111,10 @@ fn boundaries_sources_and_mappings_keep_the_solution_exact() {
     assert!(error(&format!("{part} {inflow}")) < 2e-3);
     assert!(error("--set mesh.mapping=x+sin(2*pi*x)/20") < 1e-2);
     assert!(error("--set time.tolerance=1e-7") < 5e-3);
-    let capped = "wave.toml --set time={tolerance=1,max_step=0.0009765625}";
-    assert_eq!(last(&sandbox, capped, "step"), 256.0);
+    for pace in ["tolerance=1", "cfl=0.9", "step=0.0009765625"] {
+        let capped = format!("wave.toml --set time={{{pace},max_step=0.0009765625}}");
+        assert_eq!(last(&sandbox, &capped, "step"), 256.0);
+    }
 
     let decaying = "--set exact.u=exp(-t)*sin(2*pi*(x-a*t))";
     assert!(error(decaying) > 0.1);
