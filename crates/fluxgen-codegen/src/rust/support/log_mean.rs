@@ -23,15 +23,18 @@ impl<T: Real> Mode<'_, T> {
     }
 
     /// The same for two columns of one length, without a branch for each entry.
+    ///
+    /// Where m is the lower number itself, f cancels: h - m = f (h + m). If that holds for all
+    /// entries, a shorter loop gives the same bits.
     #[inline(always)]
     fn log_means(self, a: &[T], b: &[T], [numerators, denominators]: &mut [Block<T>; 2]) {
-        let len = a.len().min(b.len()).min(BLOCK);
-        let mut all_near = Self::seem_near(a[0], b[0]);
+        let (len, num) = (a.len().min(b.len()).min(BLOCK), T::from_f64);
+        let mut all_near = (a[0] - b[0]).abs() < num(0.1) * a[0];
         for i in 0..if all_near { len } else { 0 } {
-            let (numerator, denominator, z) = self.near_log_mean(a[i], b[i]);
-            all_near &= z < T::from_f64(0.01);
-            numerators.0[i].write(numerator);
-            denominators.0[i].write(denominator);
+            let f = (a[i] - b[i]) / (a[i] + b[i]);
+            all_near &= f * f < num(0.01);
+            numerators.0[i].write(a[i] + b[i]);
+            denominators.0[i].write(self.series(f, num(1.0), num(0.0)));
         }
         for i in 0..if all_near { 0 } else { len } {
             let (numerator, denominator) = self.any_log_mean(a[i], b[i]);
@@ -40,43 +43,7 @@ impl<T: Real> Mode<'_, T> {
         }
     }
 
-    /// The same for a few vectors that lie apart.
-    #[inline(always)]
-    #[allow(clippy::needless_range_loop)]
-    fn packed_log_means(
-        self,
-        packs: impl Clone + Iterator<Item = [[T; PACK]; 2]>,
-        parts: &mut [::core::mem::MaybeUninit<[[T; PACK]; 2]>; PACKS],
-    ) {
-        if packs.clone().next().is_some_and(|[a, b]| Self::seem_near(a[0], b[0])) {
-            let mut widest = [T::from_f64(0.0); PACK];
-            for (part, [mut a, mut b]) in parts.iter_mut().zip(packs.clone()) {
-                for lane in 0..PACK {
-                    let z;
-                    (a[lane], b[lane], z) = self.near_log_mean(a[lane], b[lane]);
-                    widest[lane] = if widest[lane] > z { widest[lane] } else { z };
-                }
-                part.write([a, b]);
-            }
-            if widest.iter().fold(true, |all, z| all & (*z < T::from_f64(0.01))) {
-                return;
-            }
-        }
-        for (part, [mut a, mut b]) in parts.iter_mut().zip(packs) {
-            for lane in 0..PACK {
-                (a[lane], b[lane]) = self.any_log_mean(a[lane], b[lane]);
-            }
-            part.write([a, b]);
-        }
-    }
-
-    /// Whether the shorter way is worth a try for the entries that follow these.
-    #[inline(always)]
-    fn seem_near(a: T, b: T) -> bool {
-        (a - b).abs() < T::from_f64(0.1) * a
-    }
-
-    /// The two parts at any distance, without a branch.
+    /// The same for two numbers at any distance, without a branch.
     #[inline(always)]
     fn any_log_mean(self, a: T, b: T) -> (T, T) {
         let (high, low) = (if a > b { a } else { b }, if b < a { b } else { a });
@@ -84,15 +51,6 @@ impl<T: Real> Mode<'_, T> {
         let (f, is_far) = ((high - near) / (high + near), log > T::from_f64(0.0));
         let numerator = if is_far { high - low } else { high + near };
         (numerator, self.series(f, if is_far { f } else { T::from_f64(1.0) }, log))
-    }
-
-    /// A shorter way to the same bits, if the third result, f^2, is below 0.01.
-    ///
-    /// Then m is the lower number itself, and f cancels: h - m = f (h + m).
-    #[inline(always)]
-    fn near_log_mean(self, a: T, b: T) -> (T, T, T) {
-        let f = (a - b) / (a + b);
-        (a + b, self.series(f, T::from_f64(1.0), T::from_f64(0.0)), f * f)
     }
 
     /// log + scale (2 + f^2 q(f^2)), with a minimax fit of q for f^2 <= 1/25.

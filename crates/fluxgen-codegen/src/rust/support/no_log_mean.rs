@@ -2,5 +2,7 @@
 #[allow(dead_code)]
 impl<T> Mode<'_, T> {
     fn log_means(self, _: &[T], _: &[T], _: &mut [Block<T>; 2]) {}
-    fn packed_log_means<A, B>(self, _: A, _: B) {}
+    fn any_log_mean(self, a: T, b: T) -> (T, T) {
+        (a, b)
+    }
 }

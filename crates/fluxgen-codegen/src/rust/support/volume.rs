@@ -1,6 +1,6 @@
 /// The lines in one vector.
 const PACK: usize = 8;
-/// The vectors that take each pair of points together, to hide the wait for divisions.
+/// The vectors that share each look at the matrix.
 const PACKS: usize = 4;
 
 /// The grid lines along one axis, and the M node columns whose logarithmic means a pair needs.
@@ -180,7 +180,7 @@ impl<T: Real, const N: usize, const D: usize, const R: usize> Origins<T, N, D, R
     #[inline(always)]
     unsafe fn meet<const M: usize>(
         &self,
-        packs: impl Clone + Iterator<Item = (usize, usize)>,
+        packs: impl Iterator<Item = (usize, usize)>,
         logs: [usize; M],
         [to_left, to_right]: [T; 2],
         mode: Mode<'_, T>,
@@ -189,12 +189,8 @@ impl<T: Real, const N: usize, const D: usize, const R: usize> Origins<T, N, D, R
         let zero = T::from_f64(0.0);
         let sign = T::from_f64(if to_left < zero { -1.0 } else { 1.0 });
         let (half, to_left, to_right) = (T::from_f64(0.5) * sign, sign * to_left, sign * to_right);
-        let mut means = [[::core::mem::MaybeUninit::<[[T; PACK]; 2]>::uninit(); PACKS]; M];
-        for (parts, c) in means.iter_mut().zip(logs) {
-            let pack = |first: usize| unsafe { self.nodes[c].add(first).cast::<[T; PACK]>().read() };
-            mode.packed_log_means(packs.clone().map(|(left, right)| [pack(left), pack(right)]), parts);
-        }
-        for (pack, (left, right)) in packs.enumerate() {
+        let logs = logs.map(|c| self.nodes[c]);
+        for (left, right) in packs {
             let mut results = [[[zero; PACK]; R]; 2];
             for lane in 0..PACK {
                 let both = |column: *const T| unsafe { (*column.add(left + lane), *column.add(right + lane)) };
@@ -207,8 +203,8 @@ impl<T: Real, const N: usize, const D: usize, const R: usize> Origins<T, N, D, R
                     n[c] = half * (a + b);
                 }
                 for m in 0..M {
-                    let [numerators, denominators] = unsafe { means[m][pack % PACKS].assume_init_ref() };
-                    known[m] = (numerators[lane], denominators[lane]);
+                    let (a, b) = both(logs[m]);
+                    known[m] = mode.any_log_mean(a, b);
                 }
                 let [_, minus, plus] = pair(Mode { log_means: &known, ..mode }, &l, &r, &n);
                 for c in 0..R {
