@@ -47,16 +47,3 @@ pub(crate) fn all_finite(values: &[f64]) -> bool {
         .iter()
         .fold(true, |all, x| all & (x.abs() <= f64::MAX))
 }
-
-/// Asks for values to be brought into the second-level cache, without waiting for them.
-#[inline]
-pub(crate) fn prefetch(values: &[f64]) {
-    #[cfg(target_arch = "x86_64")]
-    for line in values.chunks(PACK) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: every x86-64 processor has the instruction, and it changes no value.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = values;
-}

@@ -1,6 +1,5 @@
 //! The pairs of nodes inside elements, which the kernel sums along the grid lines.
 
-use crate::simd::prefetch;
 use crate::{Columns, ColumnsMut, Kernel, Lines, Mesh, Operator};
 
 /// The volume terms on a mesh.
@@ -34,8 +33,6 @@ impl<'a> Volume<'a> {
             let stride = layout.lanes(block) * points.pow(axis as u32);
             let lines = Lines::new(points, stride, &self.matrix);
             let metric = self.mesh.metric(axis).slice(layout.blocks().range(block));
-            // The kernel jumps about in these, which the processor would not foresee.
-            (0..metric.width()).for_each(|c| prefetch(metric.column(c)));
             kernel.add_volume(lines, nodes, metric, sums.reborrow());
         }
     }
