@@ -402,15 +402,18 @@ impl<T: Real> Mode<'_, T> {
     }
 
     /// The same for two columns of one length, without a branch for each entry.
+    ///
+    /// Where m is the lower number itself, f cancels: h - m = f (h + m). If that holds for all
+    /// entries, a shorter loop gives the same bits.
     #[inline(always)]
     fn log_means(self, a: &[T], b: &[T], [numerators, denominators]: &mut [Block<T>; 2]) {
-        let len = a.len().min(b.len()).min(BLOCK);
-        let mut all_near = Self::seem_near(a[0], b[0]);
+        let (len, num) = (a.len().min(b.len()).min(BLOCK), T::from_f64);
+        let mut all_near = (a[0] - b[0]).abs() < num(0.1) * a[0];
         for i in 0..if all_near { len } else { 0 } {
-            let (numerator, denominator, z) = self.near_log_mean(a[i], b[i]);
-            all_near &= z < T::from_f64(0.01);
-            numerators.0[i].write(numerator);
-            denominators.0[i].write(denominator);
+            let f = (a[i] - b[i]) / (a[i] + b[i]);
+            all_near &= f * f < num(0.01);
+            numerators.0[i].write(a[i] + b[i]);
+            denominators.0[i].write(self.series(f, num(1.0), num(0.0)));
         }
         for i in 0..if all_near { 0 } else { len } {
             let (numerator, denominator) = self.any_log_mean(a[i], b[i]);
@@ -419,43 +422,7 @@ impl<T: Real> Mode<'_, T> {
         }
     }
 
-    /// The same for a few vectors that lie apart.
-    #[inline(always)]
-    #[allow(clippy::needless_range_loop)]
-    fn packed_log_means(
-        self,
-        packs: impl Clone + Iterator<Item = [[T; PACK]; 2]>,
-        parts: &mut [::core::mem::MaybeUninit<[[T; PACK]; 2]>; PACKS],
-    ) {
-        if packs.clone().next().is_some_and(|[a, b]| Self::seem_near(a[0], b[0])) {
-            let mut widest = [T::from_f64(0.0); PACK];
-            for (part, [mut a, mut b]) in parts.iter_mut().zip(packs.clone()) {
-                for lane in 0..PACK {
-                    let z;
-                    (a[lane], b[lane], z) = self.near_log_mean(a[lane], b[lane]);
-                    widest[lane] = if widest[lane] > z { widest[lane] } else { z };
-                }
-                part.write([a, b]);
-            }
-            if widest.iter().fold(true, |all, z| all & (*z < T::from_f64(0.01))) {
-                return;
-            }
-        }
-        for (part, [mut a, mut b]) in parts.iter_mut().zip(packs) {
-            for lane in 0..PACK {
-                (a[lane], b[lane]) = self.any_log_mean(a[lane], b[lane]);
-            }
-            part.write([a, b]);
-        }
-    }
-
-    /// Whether the shorter way is worth a try for the entries that follow these.
-    #[inline(always)]
-    fn seem_near(a: T, b: T) -> bool {
-        (a - b).abs() < T::from_f64(0.1) * a
-    }
-
-    /// The two parts at any distance, without a branch.
+    /// The same for two numbers at any distance, without a branch.
     #[inline(always)]
     fn any_log_mean(self, a: T, b: T) -> (T, T) {
         let (high, low) = (if a > b { a } else { b }, if b < a { b } else { a });
@@ -463,15 +430,6 @@ impl<T: Real> Mode<'_, T> {
         let (f, is_far) = ((high - near) / (high + near), log > T::from_f64(0.0));
         let numerator = if is_far { high - low } else { high + near };
         (numerator, self.series(f, if is_far { f } else { T::from_f64(1.0) }, log))
-    }
-
-    /// A shorter way to the same bits, if the third result, f^2, is below 0.01.
-    ///
-    /// Then m is the lower number itself, and f cancels: h - m = f (h + m).
-    #[inline(always)]
-    fn near_log_mean(self, a: T, b: T) -> (T, T, T) {
-        let f = (a - b) / (a + b);
-        (a + b, self.series(f, T::from_f64(1.0), T::from_f64(0.0)), f * f)
     }
 
     /// log + scale (2 + f^2 q(f^2)), with a minimax fit of q for f^2 <= 1/25.
@@ -1005,7 +963,7 @@ impl<T: Real, const N: usize, const D: usize, const M: usize> Batch<'_, T, N, D,
 
 /// The lines in one vector.
 const PACK: usize = 8;
-/// The vectors that take each pair of points together, to hide the wait for divisions.
+/// The vectors that share each look at the matrix.
 const PACKS: usize = 4;
 
 /// The grid lines along one axis, and the M node columns whose logarithmic means a pair needs.
@@ -1185,7 +1143,7 @@ impl<T: Real, const N: usize, const D: usize, const R: usize> Origins<T, N, D, R
     #[inline(always)]
     unsafe fn meet<const M: usize>(
         &self,
-        packs: impl Clone + Iterator<Item = (usize, usize)>,
+        packs: impl Iterator<Item = (usize, usize)>,
         logs: [usize; M],
         [to_left, to_right]: [T; 2],
         mode: Mode<'_, T>,
@@ -1194,12 +1152,8 @@ impl<T: Real, const N: usize, const D: usize, const R: usize> Origins<T, N, D, R
         let zero = T::from_f64(0.0);
         let sign = T::from_f64(if to_left < zero { -1.0 } else { 1.0 });
         let (half, to_left, to_right) = (T::from_f64(0.5) * sign, sign * to_left, sign * to_right);
-        let mut means = [[::core::mem::MaybeUninit::<[[T; PACK]; 2]>::uninit(); PACKS]; M];
-        for (parts, c) in means.iter_mut().zip(logs) {
-            let pack = |first: usize| unsafe { self.nodes[c].add(first).cast::<[T; PACK]>().read() };
-            mode.packed_log_means(packs.clone().map(|(left, right)| [pack(left), pack(right)]), parts);
-        }
-        for (pack, (left, right)) in packs.enumerate() {
+        let logs = logs.map(|c| self.nodes[c]);
+        for (left, right) in packs {
             let mut results = [[[zero; PACK]; R]; 2];
             for lane in 0..PACK {
                 let both = |column: *const T| unsafe { (*column.add(left + lane), *column.add(right + lane)) };
@@ -1212,8 +1166,8 @@ impl<T: Real, const N: usize, const D: usize, const R: usize> Origins<T, N, D, R
                     n[c] = half * (a + b);
                 }
                 for m in 0..M {
-                    let [numerators, denominators] = unsafe { means[m][pack % PACKS].assume_init_ref() };
-                    known[m] = (numerators[lane], denominators[lane]);
+                    let (a, b) = both(logs[m]);
+                    known[m] = mode.any_log_mean(a, b);
                 }
                 let [_, minus, plus] = pair(Mode { log_means: &known, ..mode }, &l, &r, &n);
                 for c in 0..R {

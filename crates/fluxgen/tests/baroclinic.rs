@@ -169,7 +169,26 @@ fn a_killed_run_resumes_to_the_same_bits() {
 }
 
 #[test]
-fn the_case_at_the_papers_resolution_reads() {
-    let case = Case::read(case_file("baroclinic_paper"), &[]).unwrap();
-    assert!(case.description().unwrap().contains("2.65 million nodes"));
+fn the_finer_cases_read() {
+    for (name, words) in [("fine", "twice as fine"), ("paper", "2.65 million nodes")] {
+        let case = Case::read(case_file(&format!("baroclinic_{name}")), &[]).unwrap();
+        assert!(case.description().unwrap().contains(words));
+    }
+}
+
+#[test]
+#[cfg_attr(
+    debug_assertions,
+    ignore = "4000 steps of 20 736 nodes; runs with --release"
+)]
+fn the_entropy_falls_in_each_hour_unless_steps_reach_the_stability_limit() {
+    let falls = |changes: &[&str]| {
+        let hours = ["time.end=25200", "output.records=7"];
+        let history = run("baroclinic", &[&hours, changes].concat());
+        let entropy = history.column("entropy.entropy").unwrap();
+        assert_eq!(entropy.len(), 8);
+        entropy.is_sorted_by(|earlier, later| later < earlier)
+    };
+    assert!(falls(&[]));
+    assert!(!falls(&["time.max_step=false"]));
 }

@@ -136,7 +136,7 @@ fn mistakes_in_a_batch_are_noticed() {
     let (gas, gcc) = (gas("ranocha"), format!("gcc {NATIVE}"));
     let header = gas.print(Target::C);
     for (right, wrong, complaint) in [
-        ("p_l * vn_r + 0.0", "p_l * vn_r", "not symmetric"),
+        ("p_l * vn_r + 0.0 ", "p_l * vn_r ", "not symmetric"),
         ("k == i ? 0 : ", "", "a wrong sum"),
         (
             "< 0 ? -1 : 1, half = sign / 2",

@@ -11,7 +11,9 @@ use crate::{Kernel, Number, Op, Supplied};
 
 /// What all headers of a program share.
 pub(super) const MACROS: &str = "#ifndef FLUXGEN_VECTOR_BYTES
-#if !defined(__GNUC__) || defined(__CUDACC__) || defined(__HIPCC__) || defined(FLUXGEN_NO_VECTORS)
+#if defined(FLUXGEN_NO_VECTORS) || defined(__CUDACC__) || defined(__HIPCC__)
+#define FLUXGEN_VECTOR_BYTES 0
+#elif !defined(__GNUC__) || defined(__INTEL_COMPILER) || defined(__NVCOMPILER)
 #define FLUXGEN_VECTOR_BYTES 0
 #elif defined(__AVX512F__)
 #define FLUXGEN_VECTOR_BYTES 64

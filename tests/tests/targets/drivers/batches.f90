@@ -10,7 +10,8 @@ block
   real(wp), allocatable :: out(:, :, :)
   integer :: cases, i
 
-  allocate (ul(most, SCHEME_n_state), ur(most, SCHEME_n_state), n(most, SCHEME_n_dimension))
+  allocate (ul(most, SCHEME_n_state), ur(most, SCHEME_n_state))
+  allocate (n(most, SCHEME_n_dimension))
   allocate (l(most, SCHEME_n_node), r(most, SCHEME_n_node))
   allocate (out(most, SCHEME_n_rows, 5), swapped(most, SCHEME_n_rows))
   read (*, *) cases
