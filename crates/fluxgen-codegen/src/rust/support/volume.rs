@@ -66,7 +66,7 @@ impl<T: Real, const M: usize> Lines<'_, T, M> {
 
     /// How far from the diagonal the matrix reaches, and its entry (i, k) within that.
     #[inline(always)]
-    fn band(&self) -> (usize, impl Fn(usize, usize) -> T) {
+    fn band(&self) -> (usize, impl Fn(usize, usize) -> T + '_) {
         let (matrix, width) = (self.matrix, self.matrix.len() / self.points);
         let (reach, pitch, shift) = match width == self.points {
             true => (width - 1, width, 0),
