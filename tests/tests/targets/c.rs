@@ -5,7 +5,7 @@ use fluxgen_codegen::Target;
 use crate::subject::{
     self, AWKWARD, ITERATED, LOG_MEAN, Precision, Results, Subject, UNUSUAL, numbers, shipped,
 };
-use crate::tools::{Folder, documented_example, spoiled, words_after};
+use crate::tools::{Folder, documented_examples, spoiled, words_after};
 
 pub const WARNINGS: &str =
     "-Werror -Wall -Wextra -pedantic -Wshadow -Wconversion -Wdouble-promotion -Wundef";
@@ -187,12 +187,14 @@ fn the_header_compiles_as_cuda_and_hip_device_code() {
 
 #[test]
 #[ignore = "needs gcc"]
-fn the_documented_example_runs() {
-    let (header, main) = (
-        shipped("shallow_water").print(Target::C),
-        documented_example("c"),
-    );
-    let folder = Folder::with(&[("shallow_water.h", &header), ("main.c", &main)]);
-    folder.run(&format!("gcc -std=c99 {WARNINGS} main.c -o main -lm"));
-    assert_eq!(folder.run("./main").trim(), "0.375");
+fn the_documented_examples_run() {
+    let header = shipped("shallow_water").print(Target::C);
+    let [single, batch] = &documented_examples("c")[..] else {
+        panic!("the manual has two examples");
+    };
+    for (main, printed) in [(single, "0.375"), (batch, "0.5 0.375")] {
+        let folder = Folder::with(&[("shallow_water.h", &header), ("main.c", main)]);
+        folder.run(&format!("gcc -std=c99 {WARNINGS} main.c -o main -lm"));
+        assert_eq!(folder.run("./main").trim(), printed);
+    }
 }

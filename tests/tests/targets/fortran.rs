@@ -3,7 +3,7 @@
 use fluxgen_codegen::Target;
 
 use crate::subject::{self, AWKWARD, ITERATED, Precision, Results, Subject, numbers, shipped};
-use crate::tools::{Folder, documented_example, documented_examples, spoiled, words_after};
+use crate::tools::{Folder, documented_examples, spoiled, words_after};
 
 const COMPILE: &str = "gfortran -std=f2008 -Werror -Wall -Wextra -pedantic -fcheck=bounds";
 
@@ -64,12 +64,14 @@ fn names_that_fall_together_are_noticed() {
 
 #[test]
 #[ignore = "needs gfortran"]
-fn the_documented_example_runs() {
+fn the_documented_examples_run() {
     let module = shipped("shallow_water").print(Target::Fortran);
-    let main = documented_example("fortran");
-    let folder = Folder::with(&[("fluxes.f90", &module), ("main.f90", &main)]);
-    folder.run(&format!("{COMPILE} fluxes.f90 main.f90 -o main"));
-    assert_eq!(numbers(&folder.run("./main")), [[0.375]]);
+    let examples = documented_examples("fortran");
+    for (main, printed) in [(&examples[0], &[0.375][..]), (&examples[1], &[0.5, 0.375])] {
+        let folder = Folder::with(&[("fluxes.f90", &module), ("main.f90", main)]);
+        folder.run(&format!("{COMPILE} fluxes.f90 main.f90 -o main"));
+        assert_eq!(numbers(&folder.run("./main")), [printed]);
+    }
 }
 
 /// Links a loop over a flux for an NVIDIA GPU. Where there is none, the program runs on the host.
@@ -114,7 +116,7 @@ fn the_documented_wrapper_for_fluxo_averages_the_metric() {
         "module MOD_Equation_Vars\nreal :: kappa = 1.4\ninteger, parameter :: nAuxVar = 6\nend\n\
          module wrapper\ncontains\n{}end\nuse wrapper\nreal :: u(5) = [1, 1, 0, 0, 3], aux(6) = 0, f(5)\n\
          call generated_flux(u, u, aux, aux, [1., 0., 0.], [3., 2., 0.], f)\nprint *, f(:3)\nend\n",
-        documented_examples("fortran")[1]
+        documented_examples("fortran")[2]
     );
     let folder = Folder::with(&[("fluxes.f90", &module), ("main.f90", &main)]);
     folder.run("gfortran -fdefault-real-8 fluxes.f90 main.f90 -o main");
