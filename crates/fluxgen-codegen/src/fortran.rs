@@ -207,8 +207,9 @@ impl<'a> Printer<'a> {
                 results => page.line(format!("call {pair}({arguments}, {})", names(results))),
             });
         }
-        let examples = self.kernel.supplied.iter().map(|own| &own.example);
-        for routine in self.kernel.routines.all().chain(examples) {
+        let examples = self.kernel.supplied.iter();
+        let examples = Vec::from_iter(examples.map(|own| printing::inlinable(&own.example)));
+        for routine in self.kernel.routines.all().chain(&examples) {
             self.procedure(page, &Signature::of(routine), |page| {
                 self.body(page, routine)
             });

@@ -1,7 +1,7 @@
 //! The callbacks through which a user supplies arbitrary functions, and the functions that call them.
 
 use super::Printer;
-use crate::printing::{Body, Dialect, Identifiers, Page};
+use crate::printing::{Body, Dialect, Identifiers, Page, inlinable};
 use crate::{Kernel, Supplied};
 
 const SUMMARY: &str = "The arbitrary functions of the spec, and the derivatives that its schemes \
@@ -52,7 +52,7 @@ impl Printer<'_> {
         let is_called = |own: &Supplied| kernel.supplied.iter().any(|other| other.op == own.op);
         let all = self.supplied.iter().zip(names);
         for (supplied, callback) in all.filter(|(own, _)| is_called(own)) {
-            let (routine, count) = (&supplied.example, supplied.arguments.len());
+            let (routine, count) = (&inlinable(&supplied.example), supplied.arguments.len());
             let list = |kind: &str| {
                 let arguments = (1..=count).map(|place| format!("{kind}X{place}"));
                 arguments.collect::<Vec<_>>().join(", ")

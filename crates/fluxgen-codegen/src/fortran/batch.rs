@@ -7,7 +7,7 @@ use crate::{Input, Number, Op, Routine, Step, Term};
 /// What the logarithmic means of a loop work with, besides the integer `k`.
 const MEAN_LOCALS: &str = "high low doublings m z z_sq scale";
 /// The other names that a loop uses.
-const RESERVED: &str = "at bits choose ior k refusal shiftl shiftr size transfer";
+const RESERVED: &str = "at bits choose ior k refusal shiftl shiftr size state transfer";
 
 /// Prints terms at the entry `at` of the columns.
 struct Entry<'a> {
@@ -49,6 +49,10 @@ impl Printer<'_> {
         if !routine.guards.is_empty() {
             page.line("real(wp) :: refusal");
         }
+        if !routine.solutions.is_empty() {
+            // A section as an argument would be packed by a library that GPUs lack.
+            page.line(format!("real(wp) :: state({})", routine.inputs[0].len));
+        }
         super::declare_locals(page, routine, &body);
         if printing::unread_arguments(routine, "self").contains(&"self") {
             page.line("associate (unused => self); end associate");
@@ -57,11 +61,9 @@ impl Printer<'_> {
         let sizes: Vec<String> = arrays.iter().map(|a| format!("size({a}, 1)")).collect();
         page.verbatim("!GCC$ ivdep");
         page.open(format!("do at = 1, min({})", sizes.join(", ")));
-        for (Input { name, .. }, state) in printing::solutions(routine) {
-            page.line(format!(
-                "{name} = {}_solve(self, {state}(at, :))",
-                self.name
-            ));
+        for (Input { name, .. }, input) in printing::solutions(routine) {
+            page.line(format!("state = {input}(at, :)"));
+            page.line(format!("{name} = {}_solve(self, state)", self.name));
         }
         self.loop_steps(page, within, &body);
         store(page, routine, &body);

@@ -7,8 +7,8 @@ use fluxgen_spec::Rational;
 use crate::{Kernel, Number, Op, Routine, Step, Term};
 
 /// What a file says of the sums with zero that [`Batch`] brings in.
-pub(crate) const ZERO_SUMS: &str = "In a batch, + 0.0 rounds a product that the compiler must not \
-    fuse with the next sum. That keeps a flux symmetric bit for bit.";
+pub(crate) const ZERO_SUMS: &str = "A + 0.0 rounds a product that the compiler must not \
+    fuse with the next sum. That keeps the flux of a batch symmetric bit for bit.";
 
 /// A routine as the body of a loop over entries.
 pub(crate) struct Batch {
@@ -46,23 +46,7 @@ impl Batch {
         let varies = |term: &Term| term.contains(&|part| matches!(part, Term::Input { .. }));
         let steps = routine.steps.iter();
         let invariant = steps.take_while(|s| !s.terms().iter().any(varies)).count();
-
-        // A step comes before its uses, so going backwards finds those first.
-        let mut summed = BTreeSet::new();
-        let results = routine.outputs.iter_mut().flat_map(|o| &mut o.values);
-        for term in results.chain(&mut routine.guards) {
-            round_products(term, false, &mut summed);
-        }
-        for step in routine.steps[invariant..].iter_mut().rev() {
-            match step {
-                Step::Let { name, value } => {
-                    round_products(value, summed.contains(name), &mut summed);
-                }
-                Step::LogMean { arguments, .. } => {
-                    (arguments.iter_mut()).for_each(|a| round_products(a, true, &mut summed));
-                }
-            }
-        }
+        round_routine(&mut routine, invariant, false);
         Self {
             name,
             summary,
@@ -74,6 +58,33 @@ impl Batch {
     /// The steps before the loop, and those in it.
     pub(crate) fn steps(&self) -> (&[Step], &[Step]) {
         self.routine.steps.split_at(self.invariant)
+    }
+}
+
+/// The example of a supplied function, which a compiler may inline into a batch.
+pub(crate) fn inlinable(example: &Routine) -> Routine {
+    let mut routine = example.clone();
+    round_routine(&mut routine, 0, true);
+    routine
+}
+
+/// Applies [`round_products`] to the results, and to the steps from the `first` on.
+fn round_routine(routine: &mut Routine, first: usize, is_summed: bool) {
+    let mut summed = BTreeSet::new();
+    for term in routine.outputs.iter_mut().flat_map(|o| &mut o.values) {
+        round_products(term, is_summed, &mut summed);
+    }
+    for guard in &mut routine.guards {
+        round_products(guard, false, &mut summed);
+    }
+    // A step comes before its uses, so going backwards finds those first.
+    for step in routine.steps[first..].iter_mut().rev() {
+        match step {
+            Step::Let { name, value } => round_products(value, summed.contains(name), &mut summed),
+            Step::LogMean { arguments, .. } => {
+                (arguments.iter_mut()).for_each(|a| round_products(a, true, &mut summed));
+            }
+        }
     }
 }
 
@@ -89,7 +100,7 @@ fn round_products(term: &mut Term, is_summed: bool, summed: &mut BTreeSet<String
         Term::Apply(op, operands) => {
             for (index, operand) in operands.iter_mut().enumerate() {
                 let is_summed = match op {
-                    Op::Add | Op::Sub => true,
+                    Op::Add | Op::Sub | Op::Supplied(..) => true,
                     Op::MulAdd => index == 2,
                     Op::Neg => is_summed,
                     _ => false,

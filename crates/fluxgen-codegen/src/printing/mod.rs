@@ -6,7 +6,7 @@ mod identifiers;
 mod page;
 pub(crate) mod prose;
 
-pub(crate) use batch::{Batch, ZERO_SUMS};
+pub(crate) use batch::{Batch, ZERO_SUMS, inlinable};
 pub(crate) use expression::{Body, Dialect, function_name};
 pub(crate) use identifiers::{Identifiers, camel_case, scheme_stems, system_stem};
 pub(crate) use page::{Page, Style};
