@@ -36,19 +36,52 @@ INLINE double temperature_mean(double rho_l, double p_l, double rho_r, double p_
     return p_l * p_r * (mean.bottom / mean.top);
 }
 
-/* Ranocha (2018). Variables: rho, v, p. Results: the flux. */
-void ranocha(size_t count, const double *restrict in, double *restrict out) {
+/* Ranocha (2018). Variables: rho, v, p. */
+INLINE void ranocha_flux(const double *l, const double *r, const double *n, double *restrict out) {
     const double cv = 1.0 / (1.4 - 1.0);
-    for (; count > 0; count--, in += 13, out += 5) {
-        const double *l = in, *r = in + 5, *n = in + 10;
-        const double rho = density_mean(l[0], r[0]);
-        const double temperature = temperature_mean(l[0], l[4], r[0], r[4]);
-        const double vn_l = inner(l + 1, n), vn_r = inner(r + 1, n);
-        const double mass = 0.5 * rho * (vn_l + vn_r), p = 0.5 * (l[4] + r[4]);
-        out[0] = mass;
-        for (int j = 0; j < 3; j++) out[1 + j] = 0.5 * mass * (l[1 + j] + r[1 + j]) + p * n[j];
-        out[4] = mass * (0.5 * inner(l + 1, r + 1) + cv * temperature)
-               + 0.5 * (l[4] * vn_r + r[4] * vn_l);
+    const double rho = density_mean(l[0], r[0]);
+    const double temperature = temperature_mean(l[0], l[4], r[0], r[4]);
+    const double vn_l = inner(l + 1, n), vn_r = inner(r + 1, n);
+    const double mass = 0.5 * rho * (vn_l + vn_r), p = 0.5 * (l[4] + r[4]);
+    out[0] = mass;
+    for (int j = 0; j < 3; j++) out[1 + j] = 0.5 * mass * (l[1 + j] + r[1 + j]) + p * n[j];
+    out[4] = mass * (0.5 * inner(l + 1, r + 1) + cv * temperature)
+           + 0.5 * (l[4] * vn_r + r[4] * vn_l);
+}
+
+void ranocha(size_t count, const double *restrict in, double *restrict out) {
+    for (; count > 0; count--, in += 13, out += 5) ranocha_flux(in, in + 5, in + 10, out);
+}
+
+/* The volume term of elements with 4 x 4 x 4 nodes. The input is a matrix with a zero diagonal, the
+ * `count` states, and then the three metric vectors of each node. */
+void ranocha_volume(size_t count, const double *restrict in, double *restrict out) {
+    const double *matrix = in, *u = in + 16, *metric = u + 5 * count;
+    for (; count > 0; count -= 64, u += 5 * 64, metric += 9 * 64, out += 5 * 64) {
+        double z[64][5];
+        for (int i = 0; i < 64; i++) {
+            const double *state = u + 5 * i, volume = 1.0 / state[0];
+            z[i][0] = state[0];
+            for (int j = 1; j < 4; j++) z[i][j] = state[j] * volume;
+            z[i][4] = (1.4 - 1.0) * (state[4] - 0.5 * inner(state + 1, z[i] + 1));
+            for (int c = 0; c < 5; c++) out[5 * i + c] = 0.0;
+        }
+        for (int axis = 0; axis < 3; axis++) {
+            for (int a = 0; a < 64; a++) {
+                const int i = a >> 2 * axis & 3;
+                for (int k = i + 1; k < 4; k++) {
+                    const int b = a + ((k - i) << 2 * axis);
+                    double n[3], flux[5];
+                    for (int j = 0; j < 3; j++)
+                        n[j] = 0.5 * (metric[9 * a + 3 * axis + j] + metric[9 * b + 3 * axis + j]);
+                    ranocha_flux(z[a], z[b], n, flux);
+                    for (int c = 0; c < 5; c++) {
+                        out[5 * a + c] += matrix[4 * i + k] * flux[c];
+                        out[5 * b + c] += matrix[4 * k + i] * flux[c];
+                    }
+                }
+            }
+        }
     }
 }
 

@@ -54,8 +54,8 @@ impl Emitted {
         words.iter().fold(template.to_owned(), replace)
     }
 
-    pub fn c(&self, compiler: &str) -> Option<Native> {
-        let (header, driver) = (self.print(Target::C), self.driver(include_str!("driver.c")));
+    pub fn c(&self, compiler: &str, driver: &str) -> Option<Native> {
+        let (header, driver) = (self.print(Target::C), self.driver(driver));
         Native::compile(
             compiler,
             &NATIVE,

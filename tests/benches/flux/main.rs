@@ -5,6 +5,7 @@ mod common;
 mod emitted;
 mod race;
 mod table;
+mod volume;
 mod whole;
 
 use std::hint::black_box;
@@ -92,7 +93,8 @@ impl Contender {
     /// the generated scalar C.
     fn report(&self, baselines: Option<&Native>) -> Times {
         let (emitted, is_main) = (&self.emitted, self.name == "ranocha");
-        let c = C_COMPILERS.map(|(compiler, label)| (label, emitted.c(compiler)));
+        let driver = include_str!("driver.c");
+        let c = C_COMPILERS.map(|(compiler, label)| (label, emitted.c(compiler, driver)));
         let (fortran, rust) = (emitted.fortran(), is_main.then(|| emitted.rust()).flatten());
         let scalar = c.iter().find_map(|(_, library)| library.as_ref());
         let scalar = scalar.expect("gcc or clang is installed");
@@ -129,13 +131,14 @@ impl Contender {
             race.run()
         };
         let times = Times([false, true].map(race));
-        times.print(self.name);
+        times.print(self.name, "pair");
         times
     }
 }
 
 fn main() {
-    let baselines = Some(&Native::baselines());
+    let library = Native::baselines();
+    let baselines = Some(&library);
     contender!(
         "peng_robinson",
         peng_robinson::Ec2D,
@@ -163,6 +166,7 @@ fn main() {
     );
     sided.report(baselines);
     let ranocha = contender!("ranocha", euler::Ranocha3D, "ranocha", flux_batch_on, flux);
+    volume::times(&library, &ranocha.emitted).print("volume term, all included", "node");
     let times = ranocha.report(baselines);
     let best = LEVELS.iter().find_map(|(_, label)| times.speedups(label));
     let [smooth, rough] = best.expect("the portable level always runs");

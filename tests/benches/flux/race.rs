@@ -3,7 +3,7 @@
 use crate::common::{PAIRS, least_times};
 use crate::table::Table;
 
-const ROUNDS: usize = 200;
+const ROUNDS: usize = 400;
 
 pub struct Race<'a> {
     /// The results of the first job.
@@ -51,7 +51,7 @@ impl<'a> Race<'a> {
         self.labels.push(label);
     }
 
-    /// The nanoseconds per pair of each job.
+    /// The nanoseconds per entry of each job.
     pub fn run(mut self) -> Vec<(&'static str, f64)> {
         let times = least_times(ROUNDS, &mut self.jobs).into_iter();
         let times = times.map(|time| time / PAIRS as f64);
@@ -69,11 +69,11 @@ impl Times {
         Some(self.0.each_ref().map(|times| times[0].1 / times[row].1))
     }
 
-    pub fn print(&self, name: &str) {
-        println!("{name:28} ns per pair, smooth  rough   speedup, smooth  rough");
+    pub fn print(&self, name: &str, entry: &str) {
+        println!("{name:29} ns per {entry}, smooth  rough   speedup, smooth  rough");
         for (&(label, smooth), &(_, rough)) in self.0[0].iter().zip(&self.0[1]) {
             let [a, b] = self.speedups(label).unwrap_or_default();
-            println!("  {label:26} {smooth:19.2} {rough:6.2} {a:17.2} {b:6.2}");
+            println!("  {label:27} {smooth:19.2} {rough:6.2} {a:17.2} {b:6.2}");
         }
     }
 }

@@ -1,4 +1,6 @@
-//! Pairs as columns, which is what a batch takes.
+//! Columns, which is what a batch takes.
+
+use std::array::from_fn;
 
 use crate::common::PAIRS;
 
@@ -55,5 +57,35 @@ impl Table {
 
 /// The next `N` columns.
 pub fn take<T, const N: usize>(columns: &mut impl Iterator<Item = T>) -> [T; N] {
-    std::array::from_fn(|_| columns.next().expect("enough columns"))
+    from_fn(|_| columns.next().expect("enough columns"))
+}
+
+/// A column on the stack, followed by a cache line so that the next lies in another cache set.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Column<const LEN: usize>([f64; LEN], [f64; 8]);
+
+/// Columns that a timed job copies records into and out of.
+pub struct Columns<const N: usize, const LEN: usize>([Column<LEN>; N]);
+
+impl<const N: usize, const LEN: usize> Columns<N, LEN> {
+    pub fn new() -> Self {
+        Self([Column([0.0; LEN], [0.0; 8]); N])
+    }
+
+    pub fn get(&self, index: usize) -> [f64; N] {
+        from_fn(|c| self.0[c].0[index])
+    }
+
+    pub fn set(&mut self, index: usize, record: &[f64; N]) {
+        (0..N).for_each(|c| self.0[c].0[index] = record[c]);
+    }
+
+    pub fn view<const M: usize>(&self, first: usize) -> [&[f64]; M] {
+        from_fn(|c| &self.0[first + c].0[..])
+    }
+
+    pub fn view_mut(&mut self) -> [&mut [f64]; N] {
+        self.0.each_mut().map(|column| &mut column.0[..])
+    }
 }

@@ -1,6 +1,9 @@
 use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use fluxgen_solver::{Boundary, Mesh, Operator, SetupError, Solver};
+use fluxgen_solver::{
+    Boundary, Columns, ColumnsMut, Kernel, Mesh, Operation, Operator, SetupError, Shape, Solver,
+};
 
 use crate::meshes::{lobatto, turned_pair, warp};
 use crate::water::Water;
@@ -202,4 +205,31 @@ fn kernels_and_boundaries_must_fit_the_mesh() {
         error(&plane, &plane, past_the_end),
         Some(SetupError::WallVector(3))
     );
+}
+
+/// Counts the entries that go through its node stage.
+struct Counting(Water, AtomicUsize);
+
+impl Kernel for Counting {
+    fn shape(&self) -> Shape {
+        self.0.shape()
+    }
+
+    fn apply(&self, operation: Operation, l: Columns, r: Columns, n: Columns, out: ColumnsMut) {
+        if operation == Operation::Node {
+            self.1.fetch_add(out.len(), Relaxed);
+        }
+        self.0.apply(operation, l, r, n, out);
+    }
+}
+
+#[test]
+fn one_kernel_has_one_node_stage_for_volume_and_faces() {
+    for operator in [lobatto(3), Operator::finite_volume()] {
+        let mesh = Mesh::grid(operator, &[5, 4], &[true; 2], warp).unwrap();
+        let kernel = Counting(Water::new(2), AtomicUsize::new(0));
+        let mut solver = Solver::new(&mesh, &kernel, &kernel, Vec::new()).unwrap();
+        rate(&mut solver, &mesh, &kernel.0.rough(&mesh));
+        assert_eq!(kernel.1.load(Relaxed), mesh.nodes());
+    }
 }
