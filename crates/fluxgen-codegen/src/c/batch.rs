@@ -177,6 +177,9 @@ impl Printer<'_> {
         );
         page.line(self.expand("@lanes *const left = link->left, *const right = link->right;"));
         page.line(self.expand("const REAL sign = link->to_left < 0 ? -1 : 1, half = sign / 2;"));
+        page.line(self.expand(
+            "const REAL to_left = sign * link->to_left, to_right = sign * link->to_right;",
+        ));
         // With the zero, the metric is rounded as a normal in a column would be.
         let mean = |c| format!("half * (left[{c}] + right[{c}]) + 0");
         let normal: Vec<String> = (node..node + dimension).map(mean).collect();
@@ -190,9 +193,7 @@ impl Printer<'_> {
         self.vector_steps(page, within, &body);
         for (output, side) in routine.outputs.iter().zip(["left", "right"]) {
             for (place, value) in (node + dimension..).zip(body.terms(&output.values)) {
-                page.line(format!(
-                    "{side}[{place}] += sign * link->to_{side} * ({value});"
-                ));
+                page.line(format!("{side}[{place}] += to_{side} * ({value});"));
             }
         }
         page.close("}");

@@ -56,7 +56,8 @@ const CHOICES: [(Op, &str, &str); 4] = [
 ];
 
 /// The names that the functions of a batch use for their own ends.
-const RESERVED: &str = "at context count first given half link links room sign size_t spare";
+const RESERVED: &str =
+    "at context count first given half link links room sign size_t spare to_left to_right";
 
 /// Prints terms whose values are vectors.
 pub(super) struct Lanes<'a> {
