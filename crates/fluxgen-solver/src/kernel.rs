@@ -108,6 +108,23 @@ pub trait Kernel: Sync {
         }
     }
 
+    /// Whether the variables of a state take an iteration, which is then worth doing only once.
+    fn iterates(&self) -> bool {
+        false
+    }
+
+    /// [`Operation::Node`] from variables and fields. By default it goes through their states.
+    fn node_from_variables(&self, variables: Columns, out: ColumnsMut) {
+        let (states, none) = (self.map(Operation::State, variables), Columns::none());
+        self.apply(
+            Operation::Node,
+            Columns::new(&states, variables.len()),
+            none,
+            none,
+            out,
+        );
+    }
+
     /// The columns that an operation on states alone gives.
     fn map(&self, operation: Operation, states: Columns) -> Vec<f64> {
         let mut values = vec![0.0; self.shape().outputs(operation) * states.len()];

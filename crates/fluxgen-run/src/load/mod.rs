@@ -12,7 +12,7 @@ use fluxgen_solver::{Columns, ColumnsMut, Kernel, Lines, Operation, Shape};
 use libloading::Library;
 
 use compile::Toolchain;
-use shim::{ApplyEntry, ShapeEntry, VolumeEntry};
+use shim::{ApplyEntry, NodesEntry, ShapeEntry, VolumeEntry};
 
 /// Why a kernel could not be compiled, loaded or adjusted.
 #[derive(Debug, thiserror::Error)]
@@ -46,6 +46,8 @@ pub struct LoadedKernel {
     values: Vec<f64>,
     entry: ApplyEntry,
     volume: VolumeEntry,
+    nodes: NodesEntry,
+    iterates: bool,
     _library: Arc<Library>,
 }
 
@@ -91,11 +93,12 @@ impl Compiled {
             let symbol = |name: &str| format!("{name}_{index}").into_bytes();
             // SAFETY: the shim defines these symbols with these types, and the kernel keeps the
             // library loaded.
-            let (shape, entry, volume) = unsafe {
+            let (shape, entry, volume, nodes) = unsafe {
                 (
                     self.library.get::<ShapeEntry>(&symbol("shape"))?(),
                     *self.library.get::<ApplyEntry>(&symbol(entry))?,
                     *self.library.get::<VolumeEntry>(&symbol("volume"))?,
+                    *self.library.get::<NodesEntry>(&symbol("nodes"))?,
                 )
             };
             Ok(LoadedKernel {
@@ -104,6 +107,8 @@ impl Compiled {
                 parameters,
                 entry,
                 volume,
+                nodes,
+                iterates: lowered.routines.newton_step.is_some(),
                 _library: self.library.clone(),
             })
         };
@@ -150,5 +155,14 @@ impl Kernel for LoadedKernel {
     fn add_volume(&self, lines: Lines, nodes: Columns, metric: Columns, sums: ColumnsMut) {
         // SAFETY: as above.
         unsafe { (self.volume)(self.values.as_ptr(), &lines, nodes, metric, sums) }
+    }
+
+    fn iterates(&self) -> bool {
+        self.iterates
+    }
+
+    fn node_from_variables(&self, variables: Columns, out: ColumnsMut) {
+        // SAFETY: as above.
+        unsafe { (self.nodes)(self.values.as_ptr(), variables, out) }
     }
 }

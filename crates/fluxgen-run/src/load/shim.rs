@@ -14,6 +14,9 @@ pub(super) type ApplyEntry =
 pub(super) type VolumeEntry =
     unsafe extern "C" fn(*const f64, &Lines, Columns, Columns, ColumnsMut);
 
+/// `nodes_INDEX`: the parameters' values, then the arguments of `Kernel::node_from_variables`.
+pub(super) type NodesEntry = unsafe extern "C" fn(*const f64, Columns, ColumnsMut);
+
 const ARGUMENTS: &str = "parameters: *const f64, operation: Operation, \
                          left: Columns, right: Columns, normal: Columns, out: ColumnsMut";
 
@@ -52,6 +55,12 @@ pub(super) fn source(kernels: &[Kernel], single: bool) -> String {
             ) {{
                 {double}
                 {adapter}(value).add_volume(*lines, nodes, metric, sums)
+            }}
+            #[unsafe(no_mangle)]
+            pub unsafe extern \"C\" fn nodes_{index}(parameters: *const f64, z: Columns, out: ColumnsMut) {{
+                {double}
+                let none = Columns::none();
+                pointwise((z, none, none, out), |z, [], []| value.node_from_variables(z))
             }}\n",
             double = value("f64"),
         );

@@ -5,10 +5,12 @@
 //! rate is its balance over its quadrature weight, plus the sources.
 
 mod boundary;
+mod nodes;
 mod surface;
 mod volume;
 
 pub use boundary::{Boundary, BoundaryPoint};
+use nodes::{Shared, Stage};
 use surface::Surface;
 use volume::Volume;
 
@@ -41,9 +43,7 @@ pub struct Solver<'a> {
     pub(crate) shape: Shape,
     volume: Volume<'a>,
     surface: Surface<'a>,
-    /// The node stage of the whole mesh, if one kernel takes all pairs. The nodes of two kernels
-    /// differ, and to store one's for the faces would cost more than to find them there.
-    nodes: Option<(&'a dyn Kernel, Aligned)>,
+    shared: Shared<'a>,
     face_fluxes: Aligned,
     pub(crate) inverse_weights: Vec<f64>,
     kernel_source: bool,
@@ -84,8 +84,7 @@ impl<'a> Solver<'a> {
         let shape = volume.shape();
         check_fit(mesh, shape, surface.shape(), &boundaries)?;
         let lines = Volume::new(mesh);
-        let is_alone = std::ptr::eq(volume, surface) || !lines.has_pairs();
-        let nodes = is_alone.then(|| (surface, Aligned::new(surface.shape().node, mesh.nodes())));
+        let shared = Shared::new(mesh, surface, lines.has_pairs().then_some(volume));
         let surface = Surface::new(mesh, surface, boundaries);
         Ok(Self {
             mesh,
@@ -94,7 +93,7 @@ impl<'a> Solver<'a> {
             volume: lines,
             face_fluxes: surface.allocate(),
             surface,
-            nodes,
+            shared,
             inverse_weights: mesh.weights().iter().map(|w| w.recip()).collect(),
             kernel_source: true,
             sources: Vec::new(),
@@ -177,16 +176,8 @@ impl<'a> Solver<'a> {
     /// The first half of a rate. After it each block needs its own states only, so a time
     /// integrator may overwrite them block by block.
     pub(crate) fn evaluate_faces(&mut self, states: Columns, time: f64) {
-        if let Some((kernel, nodes)) = &mut self.nodes {
-            let (blocks, none) = (self.mesh.layout.blocks(), Columns::none());
-            let work = |block, [out]: [ColumnsMut; 1]| {
-                let states = states.slice(blocks.range(block));
-                kernel.apply(Operation::Node, states, none, none, out);
-            };
-            blocks.reduce([nodes.view_mut()], work, |(), ()| ());
-        }
-        let nodes = self.nodes.as_ref().map(|(_, nodes)| nodes.view());
-        (self.surface).evaluate(states, nodes, time, self.face_fluxes.view_mut());
+        self.shared.evaluate(self.mesh, states);
+        (self.surface).evaluate(states, &self.shared, time, self.face_fluxes.view_mut());
     }
 
     /// The second half of a rate, for one block.
@@ -201,15 +192,13 @@ impl<'a> Solver<'a> {
         let nodes = mesh.layout.blocks().range(block);
         (0..rows).for_each(|row| rate.column_mut(row).fill(0.0));
         if self.volume.has_pairs() {
-            let own;
-            let nodes = match &self.nodes {
-                Some((_, all)) => all.view().slice(nodes.clone()),
-                None => {
-                    own = self.evaluate(Operation::Node, states);
-                    own.view()
-                }
-            };
-            self.volume.add(self.kernel, block, nodes, rate.reborrow());
+            let (mut values, mut own) = (self.shared.at(nodes.start, states), None);
+            if self.shared.stage != Stage::Nodes {
+                let own = own.insert(Scratch::new(self.shape.node, states.len()));
+                self.shared.stage.finish(self.kernel, values, own.columns());
+                values = own.view();
+            }
+            self.volume.add(self.kernel, block, values, rate.reborrow());
         }
         self.surface
             .add(block, self.face_fluxes.view(), rate.reborrow());

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::nodes::{Shared, Stage};
 use crate::parallel::Chunks;
 use crate::scratch::{Aligned, Scratch};
 use crate::transfer::Transfer;
@@ -72,17 +73,11 @@ impl<'a> Surface<'a> {
         Aligned::new(width, self.batches.len() * BATCH)
     }
 
-    /// Evaluates all pairs. Without the kernel's `nodes`, it finds those on the faces itself.
-    pub(super) fn evaluate(
-        &self,
-        states: Columns,
-        nodes: Option<Columns>,
-        time: f64,
-        fluxes: ColumnsMut,
-    ) {
+    /// Evaluates all pairs.
+    pub(super) fn evaluate(&self, states: Columns, shared: &Shared, time: f64, fluxes: ColumnsMut) {
         let work = |batch: usize, [out]: [ColumnsMut; 1]| {
             let batch = &self.batches[batch];
-            self.evaluate_batch(batch, states, nodes, time, out.slice(0..batch.pairs.len()));
+            self.evaluate_batch(batch, states, shared, time, out.slice(0..batch.pairs.len()));
         };
         let batches = Chunks::new(fluxes.len(), BATCH, self.mesh.nodes());
         batches.reduce([fluxes], work, |(), ()| ());
@@ -92,7 +87,7 @@ impl<'a> Surface<'a> {
         &self,
         batch: &Batch,
         states: Columns,
-        nodes: Option<Columns>,
+        shared: &Shared,
         time: f64,
         out: ColumnsMut,
     ) {
@@ -102,11 +97,12 @@ impl<'a> Surface<'a> {
         let mut memory = Scratch::new(shape.state + 2 * shape.node, len);
         let (mut own, sides) = memory.columns().split_columns(shape.state);
         let (mut left, mut right) = sides.split_columns(shape.node);
-        let fetch = |gather: &Transfer, mut own: ColumnsMut, side: ColumnsMut| match nodes {
-            Some(nodes) => gather.copy(nodes, side),
-            None => {
-                gather.copy(states, own.reborrow());
-                kernel.apply(Operation::Node, own.view(), none, none, side);
+        let values = shared.at(0, states);
+        let fetch = |gather: &Transfer, mut own: ColumnsMut, side: ColumnsMut| match shared.stage {
+            Stage::Nodes => gather.copy(values, side),
+            stage => {
+                gather.copy(values, own.reborrow());
+                stage.finish(kernel, own.view(), side);
             }
         };
         match batch.right {
@@ -126,7 +122,7 @@ impl<'a> Surface<'a> {
                 let places = &faces.boundary[batch.pairs.start - faces.interior()..];
                 let positions = places.iter().map(|&(_, position)| position);
                 self.boundaries[id].cross(positions, normals, time, own.reborrow());
-                kernel.apply(Operation::Node, own.view(), none, none, right.reborrow());
+                Stage::States.finish(kernel, own.view(), right.reborrow());
             }
         }
         fetch(&batch.left, own, left.reborrow());

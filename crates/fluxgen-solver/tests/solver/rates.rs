@@ -207,29 +207,44 @@ fn kernels_and_boundaries_must_fit_the_mesh() {
     );
 }
 
-/// Counts the entries that go through its node stage.
-struct Counting(Water, AtomicUsize);
+/// Counts the states whose variables it finds, as if that took an iteration.
+struct Counting<'a>(Water, &'a AtomicUsize);
 
-impl Kernel for Counting {
+impl Kernel for Counting<'_> {
     fn shape(&self) -> Shape {
         self.0.shape()
     }
 
     fn apply(&self, operation: Operation, l: Columns, r: Columns, n: Columns, out: ColumnsMut) {
-        if operation == Operation::Node {
+        if matches!(operation, Operation::Node | Operation::Variables) {
             self.1.fetch_add(out.len(), Relaxed);
         }
         self.0.apply(operation, l, r, n, out);
     }
+
+    fn iterates(&self) -> bool {
+        true
+    }
+
+    fn node_from_variables(&self, variables: Columns, mut out: ColumnsMut) {
+        (0..out.width()).for_each(|c| out.column_mut(c).copy_from_slice(variables.column(c)));
+    }
 }
 
 #[test]
-fn one_kernel_has_one_node_stage_for_volume_and_faces() {
+fn each_state_is_inverted_once_for_volume_and_faces() {
     for operator in [lobatto(3), Operator::finite_volume()] {
-        let mesh = Mesh::grid(operator, &[5, 4], &[true; 2], warp).unwrap();
-        let kernel = Counting(Water::new(2), AtomicUsize::new(0));
-        let mut solver = Solver::new(&mesh, &kernel, &kernel, Vec::new()).unwrap();
-        rate(&mut solver, &mesh, &kernel.0.rough(&mesh));
-        assert_eq!(kernel.1.load(Relaxed), mesh.nodes());
+        let mesh = Mesh::grid(operator, &[9, 8], &[true; 2], warp).unwrap();
+        let (plain, count) = ([Water::new(2), Water::new(2)], AtomicUsize::new(0));
+        let state = plain[0].rough(&mesh);
+        let rate_by = |volume: &dyn Kernel, surface: &dyn Kernel| {
+            let solver = Solver::new(&mesh, volume, surface, Vec::new());
+            rate(&mut solver.unwrap(), &mesh, &state)
+        };
+        let kernels = [(); 2].map(|()| Counting(Water::new(2), &count));
+        for surface in &kernels {
+            assert_eq!(rate_by(&kernels[0], surface), rate_by(&plain[0], &plain[1]));
+            assert_eq!(count.swap(0, Relaxed), mesh.nodes());
+        }
     }
 }
