@@ -182,7 +182,9 @@ macro_rules! interface { (
         ) {
             let (this, lines) = (*self, Lines { simd, points, stride, matrix, logs: $logs });
             lines.add(
-                (nodes, metric, sums),
+                nodes,
+                metric,
+                sums,
                 #[inline(always)]
                 move |mode, l, r, n| this.pair_terms(mode, l, r, n),
             );

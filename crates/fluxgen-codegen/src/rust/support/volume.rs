@@ -31,8 +31,9 @@ struct Stretch {
 
 /// Room for two stretches of G points, each with the nodes, metric and sums of G lines.
 #[repr(align(64))]
+#[allow(dead_code, clippy::type_complexity)]
 struct Tile<T, const N: usize, const D: usize, const R: usize, const G: usize>(
-    #[allow(dead_code, clippy::type_complexity)] [[([[T; G]; N], [[T; G]; D], [[T; G]; R]); G]; 2],
+    [[([[T; G]; N], [[T; G]; D], [[T; G]; R]); G]; 2],
 );
 
 #[allow(dead_code, unsafe_code, clippy::needless_range_loop)]
@@ -40,7 +41,9 @@ impl<T: Real, const M: usize> Lines<'_, T, M> {
     /// Adds to each node the sided fluxes that `pair` gives it, weighted by its row of the matrix.
     pub(crate) fn add<const N: usize, const D: usize, const R: usize>(
         &self,
-        (nodes, metric, sums): ([&[T]; N], [&[T]; D], [&mut [T]; R]),
+        nodes: [&[T]; N],
+        metric: [&[T]; D],
+        sums: [&mut [T]; R],
         pair: impl Copy + Fn(Mode<'_, T>, &[T; N], &[T; N], &[T; D]) -> [[T; R]; 3],
     ) {
         let lengths = nodes.iter().chain(&metric).map(|column| column.len());
@@ -55,6 +58,9 @@ impl<T: Real, const M: usize> Lines<'_, T, M> {
         // SAFETY: each column holds this many sheets of `stride` lines.
         unsafe {
             self.in_place(&columns, [sheets, self.stride / PACK], [whole; 2], pair);
+            if self.stride.is_multiple_of(PACK) {
+                return;
+            }
             // The tile of a large system has to fit on the stack.
             if const { size_of::<T>() * (N + D + R) <= 512 } {
                 self.left_over::<N, D, R, 16>(&columns, sheets, pair);
@@ -76,6 +82,7 @@ impl<T: Real, const M: usize> Lines<'_, T, M> {
     }
 
     /// The last lines of each sheet, which fill no vector. They are set side by side in a tile.
+    #[inline(never)]
     unsafe fn left_over<const N: usize, const D: usize, const R: usize, const G: usize>(
         &self,
         columns: &Origins<T, N, D, R>,
@@ -115,7 +122,9 @@ impl<T: Real, const M: usize> Lines<'_, T, M> {
                 for (point, place) in (first..end).zip((offset..).step_by(pitch)) {
                     for lane in 0..lines {
                         let (from, to) = (place + lane, starts[lane] + point * stride);
-                        (0..R).for_each(|c| unsafe { *columns.sums[c].add(to) = *column(N + D + c).add(from) });
+                        unsafe {
+                            (0..R).for_each(|c| *columns.sums[c].add(to) = *column(N + D + c).add(from));
+                        }
                     }
                 }
             };
@@ -193,7 +202,7 @@ impl<T: Real, const N: usize, const D: usize, const R: usize> Origins<T, N, D, R
         for (left, right) in packs {
             let mut results = [[[zero; PACK]; R]; 2];
             for lane in 0..PACK {
-                let both = |column: *const T| unsafe { (*column.add(left + lane), *column.add(right + lane)) };
+                let both = |c: *const T| unsafe { (*c.add(left + lane), *c.add(right + lane)) };
                 let (mut l, mut r, mut n, mut known) = ([zero; N], [zero; N], [zero; D], [(zero, zero); M]);
                 for c in 0..N {
                     (l[c], r[c]) = both(self.nodes[c]);
