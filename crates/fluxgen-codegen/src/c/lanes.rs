@@ -110,7 +110,7 @@ impl Printer<'_> {
         self.template(page, include_str!("lanes.h.in"));
         for (op, arguments, result) in CHOICES {
             if printing::uses(kernels, op) {
-                self.open_helper(page, &helper_name(op), "", arguments.split(' '));
+                self.open_helper(page, &self.vector_function(op), "", arguments.split(' '));
                 page.line(self.expand(&format!("return {result};")));
                 page.close("}");
             }
@@ -146,7 +146,6 @@ impl Printer<'_> {
     ) {
         let lanes = self.helper("lanes");
         let arguments: Vec<String> = arguments.map(|name| format!("{lanes} {name}")).collect();
-        let name = self.expand(name);
         page.blank();
         page.line(format!(
             "FLUXGEN_INLINE {lanes} {name}({first}{})",
@@ -158,13 +157,11 @@ impl Printer<'_> {
     /// A helper that applies the scalar function of `op` to each lane.
     pub(super) fn lane_by_lane(&self, page: &mut Page, op: Op, arity: usize) {
         let names: Vec<String> = (1..=arity).map(|place| format!("x{place}")).collect();
-        let (name, first) = match op {
-            Op::Supplied(..) => (
-                self.supplied_lanes(op),
-                format!("const {} *scheme, ", self.kind()),
-            ),
-            _ => (helper_name(op), String::new()),
+        let first = match op {
+            Op::Supplied(..) => format!("const {} *scheme, ", self.kind()),
+            _ => String::new(),
         };
+        let name = self.vector_function(op);
         self.open_helper(page, &name, &first, names.iter().map(String::as_str));
         if op == Op::Sqrt {
             self.root_instruction(page);
@@ -208,14 +205,16 @@ impl Printer<'_> {
         page.directive("#else");
     }
 
-    fn supplied_lanes(&self, op: Op) -> String {
-        let caller = Supplied::caller(self.supplied.iter().copied(), op);
-        format!("{}_lanes_{caller}", self.name)
+    /// The helper that applies `op` to vectors.
+    fn vector_function(&self, op: Op) -> String {
+        match op {
+            Op::Supplied(..) => {
+                let caller = Supplied::caller(self.supplied.iter().copied(), op);
+                format!("{}_lanes_{caller}", self.name)
+            }
+            _ => self.vector_helper(printing::function_name(op)),
+        }
     }
-}
-
-fn helper_name(op: Op) -> String {
-    format!("@{}", printing::function_name(op))
 }
 
 impl Lanes<'_> {
@@ -265,15 +264,11 @@ impl Dialect for Lanes<'_> {
             (Op::Supplied(..), _) => {
                 format!(
                     "{}(scheme, {})",
-                    scalar.supplied_lanes(op),
+                    scalar.vector_function(op),
                     operands.join(", ")
                 )
             }
-            _ => format!(
-                "{}({})",
-                scalar.expand(&helper_name(op)),
-                operands.join(", ")
-            ),
+            _ => format!("{}({})", scalar.vector_function(op), operands.join(", ")),
         }
     }
 }
